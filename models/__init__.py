@@ -1,0 +1,1 @@
+"""Private: mathematics only. Arrays and dataclasses in and out; no files, DuckDB or Prefect."""

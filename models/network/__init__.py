@@ -1,0 +1,1 @@
+"""Reliability models of a network."""

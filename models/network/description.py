@@ -1,0 +1,86 @@
+"""The one description of a network that every network model takes, and the result that each gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+from feederwise.models.units import Bools, Floats, Ints
+
+
+class Device(IntEnum):
+    """What stands at one end of a component. All but a switch open on a fault by themselves."""
+
+    NONE = 0
+    SWITCH = 1
+    FUSE = 2
+    RECLOSER = 3
+    BREAKER = 4
+
+
+@dataclass(frozen=True)
+class Types:
+    """Reliability data, one entry for each component type. A rate of 0 never fails."""
+
+    name: Sequence[str]
+    failures_per_year: Floats
+    failures_per_km_year: Floats
+    repair_h: Floats
+    switching_h: Floats
+
+
+@dataclass(frozen=True)
+class Components:
+    """The edges. Nodes and types are positions in `Network.nodes` and `Network.types`."""
+
+    id: Sequence[str]
+    from_node: Ints
+    to_node: Ints
+    type: Ints
+    length_km: Floats
+    feeder: Sequence[str]
+    device_from: Ints
+    device_to: Ints
+    normally_open: Bools
+
+
+@dataclass(frozen=True)
+class LoadPoints:
+    """Where customers are served. A load that is not known is NaN."""
+
+    id: Sequence[str]
+    node: Ints
+    feeder: Sequence[str]
+    sector: Sequence[str]
+    customers: Floats
+    average_mw: Floats
+    peak_mw: Floats
+
+
+@dataclass(frozen=True)
+class Network:
+    """Held as arrays, so that a million sections need no Python loop."""
+
+    nodes: Sequence[str]
+    types: Types
+    components: Components
+    load_points: LoadPoints
+    sources: Ints
+
+    @property
+    def failures_per_year(self) -> Floats:
+        """Each component's failure rate."""
+        kind, types = self.components.type, self.types
+        return types.failures_per_year[kind] + types.failures_per_km_year[kind] * self.components.length_km
+
+    @property
+    def repair_h(self) -> Floats:
+        """Each component's mean repair time."""
+        return self.types.repair_h[self.components.type]
+
+
+@dataclass(frozen=True)
+class Supply:
+    """How often and how long each load point is without supply."""
+
+    frequency_per_year: Floats
+    outage_h_per_year: Floats

@@ -1,0 +1,1 @@
+"""Private: the command line, the project file, Prefect flows and schedules."""

@@ -1,0 +1,1 @@
+"""Private: tables to the HTML report, workbooks and regulator forms."""

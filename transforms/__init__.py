@@ -1,0 +1,1 @@
+"""Private: files to tables. Readers, quality rules, index SQL and the warehouse."""

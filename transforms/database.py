@@ -1,0 +1,84 @@
+"""A DuckDB connection that knows the declared tables."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+
+from feederwise.transforms.tables import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+_CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,  # no network call that the user did not ask for
+    "autoload_known_extensions": False,
+    "storage_compatibility_version": "v1.2.0",  # so that older clients open the file
+}
+
+
+def literal(value: str | Path) -> str:
+    """Text as an SQL string, for the statements that take no parameters."""
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+class Database:
+    """In memory for the one-shot commands; the warehouse file for a run."""
+
+    def __init__(self, path: Path | None = None, *, read_only: bool = False) -> None:
+        self.connection = duckdb.connect(str(path or ":memory:"), read_only=read_only, config=_CONFIG)
+        self.connection.execute("SET enable_progress_bar = false")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.connection.close()
+
+    def execute(self, sql: str, parameters: Parameters = None) -> duckdb.DuckDBPyConnection:
+        return self.connection.execute(sql, parameters)
+
+    def frame(self, sql: str, parameters: Parameters = None) -> "pd.DataFrame":
+        return self.execute(sql, parameters).df()
+
+    def records(self, sql: str, parameters: Parameters = None) -> list[dict[str, Any]]:
+        result = self.execute(sql, parameters)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    def value(self, sql: str, parameters: Parameters = None) -> Any:
+        """The first cell of the result, or None."""
+        row = self.execute(sql, parameters).fetchone()
+        return row[0] if row else None
+
+    def create(self, tables: Iterable[Table]) -> None:
+        for table in tables:
+            self.execute(f"CREATE SCHEMA IF NOT EXISTS {table.name.partition('.')[0]}; {table.ddl}")
+
+    def has_rows(self, table: Table) -> bool:
+        return bool(self.value(f"SELECT EXISTS (FROM {table.name})"))
+
+    def insert(self, table: Table, sql: str, parameters: Parameters = None) -> None:
+        """Add a query's rows by column name, in the order of the table's key."""
+        order = f" ORDER BY {', '.join(map(identifier, table.key))}" if table.key else ""
+        self.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM ({sql}\n){order}", parameters)
+
+    def append(self, table: Table, data: Any) -> None:
+        """Add a data frame, an Arrow table, a dict of columns or a list of dicts. NaN becomes NULL."""
+        import pandas as pd
+
+        if isinstance(data, dict | list):
+            data = pd.DataFrame(data)
+        if len(data):
+            self.connection.register("_appended", data)
+            try:
+                self.insert(table, "FROM _appended")
+            finally:
+                self.connection.unregister("_appended")

@@ -1,0 +1,1 @@
+"""Outage logs: from files to typed readings."""
