@@ -1,0 +1,67 @@
+"""From each load point's supply to the indices of load points, feeders and the system.
+
+The equations are those of Almuhaini's Table 3.7.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from feederwise.models.network.description import LoadPoints, Network, Supply
+from feederwise.models.units import HOURS_PER_YEAR, Floats, Ints
+
+Columns = dict[str, Any]
+"""A table as arrays or lists of one length, which `pandas.DataFrame` takes."""
+
+
+def feeders_of(load_points: LoadPoints) -> tuple[list[str], Ints]:
+    """The feeders in order of first mention, and each load point's position in them (-1: it has none)."""
+    names = [name for name in dict.fromkeys(load_points.feeder) if name]
+    position = {name: i for i, name in enumerate(names)} | {"": -1}
+    return names, np.fromiter(map(position.__getitem__, load_points.feeder), np.int64)
+
+
+class Scopes:
+    """The rows of an index table: the system, then each feeder, then each load point."""
+
+    def __init__(self, load_points: LoadPoints) -> None:
+        feeders, self._feeder = feeders_of(load_points)
+        self._groups = 1 + len(feeders)
+        self._customers = load_points.customers
+        self.scope = ["system"] + ["feeder"] * len(feeders) + ["load_point"] * len(load_points.id)
+        self.name = ["system", *feeders, *load_points.id]
+
+    def total(self, values: Floats) -> Floats:
+        """A load-point quantity summed for each row. One unknown part makes a sum unknown."""
+        sums = np.bincount(self._feeder + 1, values, minlength=self._groups)
+        return np.concatenate([[values.sum()], sums[1:], values])
+
+    def per_customer(self, values: Floats) -> Floats:
+        """A load-point quantity averaged over each row's customers. A load point keeps its own."""
+        means = ratio(self.total(values * self._customers), self.total(self._customers))
+        means[self._groups :] = values
+        return means
+
+
+def ratio(above: Floats, below: Floats) -> Floats:
+    """NaN where `below` is zero."""
+    return np.divide(above, below, out=np.full(np.shape(above), np.nan), where=below > 0)
+
+
+def index_table(network: Network, supply: Supply) -> Columns:
+    """`scope`, `name`, `customers`, `saifi`, `saidi_h`, `caidi_h`, `asai`, `asui` and `ens_mwh`."""
+    load_points = network.load_points
+    scopes = Scopes(load_points)
+    saifi = scopes.per_customer(supply.frequency_per_year)
+    saidi_h = scopes.per_customer(supply.outage_h_per_year)
+    return {
+        "scope": scopes.scope,
+        "name": scopes.name,
+        "customers": scopes.total(load_points.customers),
+        "saifi": saifi,
+        "saidi_h": saidi_h,
+        "caidi_h": ratio(saidi_h, saifi),
+        "asai": 1 - saidi_h / HOURS_PER_YEAR,
+        "asui": saidi_h / HOURS_PER_YEAR,
+        "ens_mwh": scopes.total(supply.outage_h_per_year * load_points.average_mw),
+    }
