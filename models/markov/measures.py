@@ -1,0 +1,66 @@
+"""Long-run measures of a chain. None of them subtracts, so small values keep all their digits."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from feederwise.models.errors import InputError
+from feederwise.models.markov.balance import balance
+from feederwise.models.markov.chain import Chain, closed_classes, reachable, row_of_each, sparse
+from feederwise.models.units import HOURS_PER_YEAR, Bools, Floats
+
+
+class OutageMeasures(NamedTuple):
+    unavailability: float
+    frequency_per_year: float
+    mean_duration_h: float  # NaN where the chain never goes down, infinite where it stays down
+
+
+def steady_state(chain: Chain) -> Floats:
+    """Each state's long-run probability. A state that is left for good has 0."""
+    rates = chain.rates_per_year
+    kept, *others = closed_classes(rates)
+    if others:
+        raise InputError(
+            f"The chain is not connected: no path leads from {chain.states[kept[0]]!r} to "
+            f"{chain.states[others[0][0]]!r} or back",
+            "Add the missing transition, or solve the parts one by one.",
+        )
+    if len(kept) == len(chain.states):
+        return balance(rates)
+    probabilities = np.zeros(len(chain.states))
+    probabilities[kept] = balance(rates[kept][:, kept])
+    return probabilities
+
+
+def outage_measures(chain: Chain, down: Bools, probabilities: Floats | None = None) -> OutageMeasures:
+    """Frequency and duration of the states in the mask `down`. Pass the steady state if it is at hand."""
+    if probabilities is None:
+        probabilities = steady_state(chain)
+    down = np.asarray(down, dtype=bool)
+    unavailability = min(1.0, float(probabilities[down].sum()))
+    frequency = float(probabilities[~down] @ (chain.rates_per_year @ down.astype(float))[~down])
+    if frequency == 0:
+        return OutageMeasures(unavailability, 0.0, math.inf if unavailability else math.nan)
+    return OutageMeasures(unavailability, frequency, HOURS_PER_YEAR * unavailability / frequency)
+
+
+def mttf_h(chain: Chain, down: Bools, start: int = 0) -> float:
+    """Mean time from the state at position `start` to the first state in `down`; infinite if it may never come.
+
+    Every failure is sent straight back to `start`. The mean time between failures of that chain is the answer.
+    """
+    down = np.asarray(down, dtype=bool)
+    if down[start]:
+        return 0.0
+    rates = chain.rates_per_year
+    sources, targets = row_of_each(rates), np.where(down[rates.indices], start, rates.indices)
+    moves = ~down[sources] & (sources != targets)
+    renewed = sparse(sources[moves], targets[moves], rates.data[moves], len(down))
+    reached = reachable(renewed, start)
+    renewed = renewed[reached][:, reached]
+    if len(closed_classes(renewed)[0]) < reached.sum():
+        return math.inf
+    failures_per_year = float(balance(renewed) @ (rates @ down.astype(float))[reached])
+    return HOURS_PER_YEAR / failures_per_year if failures_per_year else math.inf
