@@ -1,5 +1,6 @@
 """A DuckDB connection that knows the declared tables."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -27,6 +28,11 @@ def literal(value: str | Path) -> str:
 
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def script(module_file: str, name: str, **fragments: str) -> str:
+    """The text of an .sql file beside a module. Fragments are our own SQL, never a user's text."""
+    return Path(module_file).with_name(f"{name}.sql").read_text(encoding="utf-8").format(**fragments)
 
 
 class Database:
@@ -69,6 +75,20 @@ class Database:
         """Add a query's rows by column name, in the order of the table's key."""
         order = f" ORDER BY {', '.join(map(identifier, table.key))}" if table.key else ""
         self.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM ({sql}\n){order}", parameters)
+
+    def set(self, **variables: Any) -> None:
+        """Settings for the SQL files, which read them with `getvariable`."""
+        for name, value in variables.items():
+            self.execute(f"SET VARIABLE {name} = ?", [value])
+
+    def temporary(self, name: str, columns: Mapping[str, str], rows: Iterable[Sequence[Any]]) -> None:
+        """A temporary table from Python rows. Sent as JSON, which is quick and needs no data-frame library."""
+        content = json.dumps([dict(zip(columns, row, strict=True)) for row in rows], default=str)
+        self.execute(
+            f"CREATE OR REPLACE TEMP TABLE {name} AS "
+            f"SELECT unnest(item) FROM (SELECT unnest(from_json(?, {literal(json.dumps([columns]))})) AS item)",
+            [content],
+        )
 
     def append(self, table: Table, data: Any) -> None:
         """Add a data frame, an Arrow table, a dict of columns or a list of dicts. NaN becomes NULL."""

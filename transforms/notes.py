@@ -1,7 +1,7 @@
 """Guesses, assumptions and warnings. The user sees each on standard error; a run also stores them."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -32,3 +32,9 @@ def collecting(*, silent: bool = False) -> Iterator[list[str]]:
     finally:
         _collected.reset(collected)
         _silent.reset(was_silent)
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """A few names for a message, and how many more there are."""
+    shown = [repr(name) if isinstance(name, str) else str(name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")

@@ -22,11 +22,15 @@ OUTAGES = Table(
         number("duration_min", "Elapsed time", "min"),
         flag("sustained", "Longer than the regime's threshold"),
         number("customers", "Customers interrupted, as logged or, in a logbook, all on the feeder"),
+        Column("interruptions", "INTEGER", "What the row adds to the count of sustained interruptions"),
+        number("outage_min", "What the row adds to their summed length", "min"),
         number("customers_interrupted", "What the row adds to the sum of customers interrupted"),
         number("customer_minutes", "What the row adds to the sum of customer minutes", "min"),
         number("kva", "Connected load interrupted", "kVA"),
         number("ens_mwh", "Energy not supplied", "MWh"),
-        number("operations", "Device operations in a momentary row"),
+        number("momentary_operations", "What the row adds to MAIFI's sum: customers times operations"),
+        number("momentary_events", "What the row adds to MAIFI_E's sum"),
+        flag("major_event", "It began on a major event day; empty in a year without a threshold"),
         text("customer_id", "The customer, in a log with a row for each"),
         text("cause", "Cause as logged"),
         CAUSE_GROUP,
@@ -35,7 +39,6 @@ OUTAGES = Table(
         text("equipment", "Failed equipment as logged"),
         text("exclusion_code", "The regulator's exclusion code as logged"),
         Column("groups", "MAP(VARCHAR, VARCHAR)", "The row's name in each grouping"),
-        Column("fingerprint", "UBIGINT", "Hash of the row's content"),
     ),
 )
 
@@ -93,4 +96,19 @@ QUALITY = Table(
         ),
     ),
     key=("year", "severity", "code"),
+)
+
+CUSTOMERS = Table(
+    "core.customers",
+    "Customers served by the system, each feeder and each group, in each year in which it has indices.",
+    (
+        YEAR,
+        text("scope", "`system`, `feeder`, or a grouping"),
+        text("name", "The feeder or group"),
+        number("customers", "Customers served"),
+        number("kva", "Connected load", "kVA"),
+        number("load_kw", "Average load", "kW"),
+        flag("borrowed", "The count is the nearest year's"),
+    ),
+    key=("year", "scope", "name"),
 )
