@@ -1,0 +1,124 @@
+"""Who still waits once a fault is isolated, and the ties have taken up what they can."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array, eye_array
+
+from feederwise.models.errors import InputError
+from feederwise.models.network.description import Device, Network
+from feederwise.models.network.switching.trees import depths, spans, sum_below
+from feederwise.models.network.switching.zones import Reach, Zones, split
+from feederwise.models.units import Bools, Floats, Ints
+
+_MAX_OFFERS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Offers:
+    """While `isolated` is out, `tie` can feed `taken` and all below it, from `far` into `near`."""
+
+    isolated: Ints  # in rising order
+    tie: Ints
+    near: Ints
+    far: Ints
+    taken: Ints
+    chance: Floats
+
+
+@dataclass(frozen=True)
+class Restoration:
+    """One stage of switching. Ties without limits are links of `zones`; the others make `offers`."""
+
+    zones: Zones
+    offers: Offers
+
+    @cached_property
+    def waiting(self) -> Reach:
+        offers, size = self.offers, len(self.zones)
+        if not len(offers.tie):
+            return Reach(self.zones)
+        start, stop = spans(self.zones.parent)
+        order = np.lexsort((start[offers.taken], offers.isolated))
+        isolated, taken = offers.isolated[order], offers.taken[order]
+        # Offers for one fault nest. Each helps only if those around it have all failed.
+        relief, fault, around = [], -1, [(size, 1.0)]
+        columns = (isolated, start[taken], stop[taken], offers.chance[order])
+        for zone, begins, ends, chance in zip(*(column.tolist() for column in columns), strict=True):
+            if zone != fault:
+                fault, around = zone, [(size, 1.0)]
+            while around[-1][0] <= begins:
+                around.pop()
+            relief.append(around[-1][1] * chance)
+            around.append((ends, around[-1][1] * (1 - chance)))
+        instead = eye_array(size) - coo_array((relief, (taken, isolated)), shape=(size, size))
+        return Reach(self.zones, instead=instead.tocsr())
+
+
+def by_hand(network: Network) -> Restoration:
+    """Every device and every tie can be used."""
+    return _restoration(network, Device.SWITCH, network.components.normally_open)
+
+
+def by_remote(network: Network) -> Restoration | None:
+    """Only remote-controlled switches and ties can be used, besides the protective devices."""
+    parts = network.components
+    if parts.remote is None or not parts.remote.any():
+        return None
+    weakest = np.where(parts.remote, Device.SWITCH, Device.FUSE)
+    return _restoration(network, weakest, parts.normally_open & parts.remote)
+
+
+def _restoration(network: Network, weakest: Device | Ints, ties: Bools) -> Restoration:
+    parts = network.components
+    capacity_mw, chance = _filled(parts.capacity_mw, np.inf, ties), _filled(parts.transfer_chance, 1.0, ties)
+    limited = ties & (np.isfinite(capacity_mw) | (chance < 1))
+    zones = split(network, weakest, ties & ~limited)
+    rows = _offers(network, zones, np.flatnonzero(limited), capacity_mw) if limited.any() else []
+    isolated, tie, near, far, taken = np.array(sorted(rows), np.int64).reshape(-1, 5).T
+    return Restoration(zones, Offers(isolated, tie, near, far, taken, chance[tie]))
+
+
+def _filled(column: Floats | None, blank: float, like: Bools) -> Floats:
+    return np.broadcast_to(blank, like.shape) if column is None else np.nan_to_num(column, nan=blank)
+
+
+def _offers(network: Network, zones: Zones, ties: Ints, capacity_mw: Floats) -> list[tuple[int, ...]]:
+    """A tie serves the faults on the path between its ends, and takes the largest branch that it can carry."""
+    load_mw = _load_mw(network) if np.isfinite(capacity_mw[ties]).any() else None
+    below_mw = sum_below(zones.parent, np.bincount(zones.of_load, load_mw, len(zones))).tolist()
+    parent, depth = zones.parent.tolist(), depths(zones.parent).tolist()
+    parts = network.components
+    rows: list[tuple[int, ...]] = []
+    for tie in ties.tolist():
+        ends = int(zones.of_node[parts.from_node[tie]]), int(zones.of_node[parts.to_node[tie]])
+        if zones.dead in ends:
+            continue
+        limit_mw = capacity_mw[tie] * (1 + 1e-9)  # a load that equals the capacity fits, however it rounds
+        at, taken = list(ends), [0, 0]
+        while at[0] != at[1]:
+            side = int(depth[at[1]] > depth[at[0]])
+            here = at[side]
+            if taken[side] and depth[here] % 2 == 0:  # a zone, not a block
+                rows.append((here, tie, ends[side], ends[1 - side], taken[side]))
+            if below_mw[here] <= limit_mw:
+                taken[side] = here
+            at[side] = parent[here]
+        if len(rows) > _MAX_OFFERS:
+            raise InputError(
+                f"the ties of limited capacity or chance span more than {_MAX_OFFERS:,} sections in all",
+                "Leave capacity_mw and transfer_chance blank on the ties that are never the limit.",
+            )
+    return rows
+
+
+def _load_mw(network: Network) -> Floats:
+    loads = network.load_points
+    load_mw = np.where(np.isnan(loads.peak_mw), loads.average_mw, loads.peak_mw)
+    if np.isnan(load_mw).any():
+        raise InputError(
+            f"a tie has a capacity, but load point {loads.id[int(np.isnan(load_mw).argmax())]!r} has no load",
+            "Give its peak_mw or average_mw.",
+        )
+    return load_mw

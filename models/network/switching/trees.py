@@ -1,0 +1,106 @@
+"""Rooted trees as arrays of parents. Vertex 0 is the root, and a parent comes before its children."""
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from feederwise.models.compiled import compiled
+from feederwise.models.units import Floats, Ints
+
+_LARGE = 40_000  # vertices from which compiled loops repay loading numba
+
+
+def adjacency(size: int, ends: Ints) -> tuple[Ints, Ints]:
+    """An undirected graph's neighbours: those of `v` are `neighbours[first[v] : first[v + 1]]`."""
+    arcs = (np.concatenate(ends), np.concatenate(ends[::-1]))
+    matrix = coo_array((np.ones(len(arcs[0]), bool), arcs), shape=(size, size)).tocsr()
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+
+
+def block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
+    """The tree of a graph's cut vertices and blocks (Hopcroft and Tarjan, 1973), rooted at vertex 0.
+
+    Returns each vertex's place in the tree, and the tree's parents. Vertices and blocks alternate down the
+    tree, and removing a vertex parts from the root exactly the vertices below it. Those that the root does
+    not reach share the last place, which has nothing below it.
+    """
+    return compiled(_block_tree, size > _LARGE // 2)(*adjacency(size, ends))
+
+
+def _block_tree(first: Ints, neighbours: Ints) -> tuple[Ints, Ints]:
+    size = len(first) - 1
+    number = np.full(size, -1, np.int64)  # in depth-first order; the next three are indexed by it
+    vertex, above, low = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
+    cursor = first.copy()
+    number[0], found, here = 0, 1, 0
+    while True:
+        v = vertex[here]
+        if cursor[v] < first[v + 1]:
+            w = neighbours[cursor[v]]
+            cursor[v] += 1
+            if number[w] < 0:
+                number[w], vertex[found], above[found], low[found] = found, w, here, found
+                here = found
+                found += 1
+            else:
+                low[here] = min(low[here], number[w])
+        elif here == 0:
+            break
+        else:
+            low[above[here]] = min(low[above[here]], low[here])
+            here = above[here]
+
+    place, parent = np.zeros(size, np.int64), np.zeros(2 * found, np.int64)
+    used = 1
+    for here in range(1, found):
+        over = place[vertex[above[here]]]
+        if low[here] >= above[here]:  # a new block hangs from the vertex above
+            parent[used], parent[used + 1] = over, used
+            used += 1
+        else:
+            parent[used] = parent[over]
+        place[vertex[here]] = used
+        used += 1
+    for v in range(size):
+        if number[v] < 0:
+            place[v] = used
+    return place, parent[: used + 1]
+
+
+def sum_below(parent: Ints, values: Floats, passed: Floats | None = None) -> Floats:
+    """Each vertex's value plus those below it. A vertex hands on the share `passed` of its sum."""
+    shares = np.ones(len(parent)) if passed is None else passed
+    return compiled(_sum_below, len(parent) > _LARGE)(parent, values.astype(float), shares)
+
+
+def _sum_below(parent: Ints, sums: Floats, passed: Floats) -> Floats:
+    for v in range(len(parent) - 1, 0, -1):
+        sums[parent[v]] += passed[v] * sums[v]
+    return sums
+
+
+def sum_above(parent: Ints, values: Floats, passed: Floats | None = None) -> Floats:
+    """Each vertex's value plus those above it: the transpose of `sum_below`."""
+    shares = np.ones(len(parent)) if passed is None else passed
+    return compiled(_sum_above, len(parent) > _LARGE)(parent, values.astype(float), shares)
+
+
+def _sum_above(parent: Ints, sums: Floats, passed: Floats) -> Floats:
+    for v in range(1, len(parent)):
+        sums[v] += passed[v] * sums[parent[v]]
+    return sums
+
+
+def depths(parent: Ints) -> Ints:
+    return sum_above(parent, np.ones(len(parent))).astype(np.int64) - 1
+
+
+def spans(parent: Ints) -> tuple[Ints, Ints]:
+    """Numbers such that `w` is `v`, or below it, where `start[v] <= start[w] < stop[v]`."""
+    size = sum_below(parent, np.ones(len(parent)))
+    children = 1 + np.argsort(parent[1:], kind="stable")
+    before = np.cumsum(size[children]) - size[children]
+    eldest = np.searchsorted(parent[children], parent[children])
+    offset = np.zeros(len(parent))
+    offset[children] = 1 + before - before[eldest]
+    start = sum_above(parent, offset)
+    return start.astype(np.int64), (start + size).astype(np.int64)
