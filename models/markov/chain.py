@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from feederwise.models.errors import InputError
 from feederwise.models.units import Bools, Floats, Ints
 
-MAX_STATES = 2_000_000
+MAX_STATES = 1_000_000
 
 
 @dataclass(frozen=True)
