@@ -25,7 +25,17 @@ class Types:
     failures_per_year: Floats
     failures_per_km_year: Floats
     repair_h: Floats
-    switching_h: Floats
+    switching_h: Floats  # NaN where it is not known
+    temporary_per_year: Floats | None = None  # None, here and below: the column is absent
+    temporary_per_km_year: Floats | None = None
+    maintenance_per_year: Floats | None = None
+    maintenance_h: Floats | None = None
+
+    @property
+    def by_length(self) -> Bools:
+        """The types whose components need a length."""
+        temporary = 0.0 if self.temporary_per_km_year is None else self.temporary_per_km_year
+        return self.failures_per_km_year + temporary > 0
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,9 @@ class Components:
     device_from: Ints
     device_to: Ints
     normally_open: Bools
+    remote: Bools | None = None
+    capacity_mw: Floats | None = None  # of a tie; NaN: no limit
+    transfer_chance: Floats | None = None  # of a tie; NaN: certain
 
 
 @dataclass(frozen=True)
@@ -80,7 +93,11 @@ class Network:
 
 @dataclass(frozen=True)
 class Supply:
-    """How often and how long each load point is without supply."""
+    """How often and how long each load point is without supply. Planned work is part of the first two."""
 
     frequency_per_year: Floats
     outage_h_per_year: Floats
+    momentary_per_year: Floats | None = None
+    planned_per_year: Floats | None = None
+    planned_h_per_year: Floats | None = None
+    cost_per_year: Floats | None = None

@@ -49,11 +49,17 @@ def ratio(above: Floats, below: Floats) -> Floats:
 
 
 def index_table(network: Network, supply: Supply) -> Columns:
-    """`scope`, `name`, `customers`, `saifi`, `saidi_h`, `caidi_h`, `asai`, `asui` and `ens_mwh`."""
+    """`scope`, `name`, `customers`, `saifi`, `saidi_h`, `caidi_h`, `asai`, `asui`, `ens_mwh`, and what else is known."""
     load_points = network.load_points
     scopes = Scopes(load_points)
     saifi = scopes.per_customer(supply.frequency_per_year)
     saidi_h = scopes.per_customer(supply.outage_h_per_year)
+    extras = (
+        ("maifi_e", supply.momentary_per_year, scopes.per_customer),
+        ("planned_saifi", supply.planned_per_year, scopes.per_customer),
+        ("planned_saidi_h", supply.planned_h_per_year, scopes.per_customer),
+        ("cost_per_year", supply.cost_per_year, scopes.total),
+    )
     return {
         "scope": scopes.scope,
         "name": scopes.name,
@@ -64,4 +70,5 @@ def index_table(network: Network, supply: Supply) -> Columns:
         "asai": 1 - saidi_h / HOURS_PER_YEAR,
         "asui": saidi_h / HOURS_PER_YEAR,
         "ens_mwh": scopes.total(supply.outage_h_per_year * load_points.average_mw),
+        **{name: gather(values) for name, values, gather in extras if values is not None},
     }

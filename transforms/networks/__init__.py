@@ -1,0 +1,1 @@
+"""Network folders, and the formats that are turned into them."""
