@@ -83,3 +83,22 @@ def _time_before_leaving(rates: Floats, exits: Floats) -> Floats:
         work += column * row
         work[k] = row
     return work[:, :size]
+
+
+def steady_states(rates: Floats) -> Floats:
+    """The steady states of a stack of small dense chains, `[..., from, to]`, all at once.
+
+    State 0 must be reachable from every state. The diagonal is ignored.
+    """
+    work = np.array(rates, dtype=float)
+    size = work.shape[-1]
+    for k in range(size - 1, 0, -1):
+        exits = work[..., k, :k].sum(axis=-1, keepdims=True)
+        if not (exits > 0).all():
+            raise ValueError(f"state 0 cannot be reached from state {k}")
+        work[..., :k, k] /= exits
+        work[..., :k, :k] += work[..., :k, k, None] * work[..., None, k, :k]
+    weights = np.ones(work.shape[:-1])
+    for k in range(1, size):
+        weights[..., k] = (weights[..., :k] * work[..., :k, k]).sum(axis=-1)
+    return weights / weights.sum(axis=-1, keepdims=True)
