@@ -1,0 +1,172 @@
+"""A whole table in memory, as text: its header, and the rows that hold data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from feederwise.models.errors import InputError
+from feederwise.models.units import Floats
+from feederwise.transforms.notes import note
+from feederwise.transforms.reading import limits
+from feederwise.transforms.reading.arrays import Texts, blanks, cleaned, lengths, matches
+from feederwise.transforms.reading.blocks import HEAD_ROWS, Block, Sheet
+from feederwise.transforms.reading.columns import Marks, decide_decimal, read_numbers
+from feederwise.transforms.reading.date_order import DateEvidence
+from feederwise.transforms.reading.headers import (
+    Header,
+    Score,
+    find_header,
+    is_period,
+    is_remark,
+    is_total,
+    is_value,
+    widest,
+)
+from feederwise.transforms.reading.moments import Moments, bare_clock, read_moments
+from feederwise.transforms.reading.names import header_key
+from feederwise.transforms.reading.options import DETECT, ReadOptions, option
+from feederwise.transforms.reading.sheets import open_sheets
+
+
+@dataclass
+class Cells:
+    """The data rows of one sheet, cleaned. Titles, repeated headers, totals and footnotes are gone."""
+
+    sheet: Sheet
+    header: Header
+    block: Block
+    options: ReadOptions
+
+    def __len__(self) -> int:
+        return len(self.block)
+
+    def error(self, position: int, cause: str, remedy: str = "") -> InputError:
+        return self.sheet.error(cause, remedy, int(self.block.rows[position]))
+
+    @cached_property
+    def _marks(self) -> list[Marks]:
+        return [Marks().add(column[:10_000]) for column in self.block.columns]
+
+    def decimal(self, column: int, *, whole: bool = False) -> str:
+        if self.options.decimal:
+            return self.options.decimal
+        marks = Marks().add(self.block.column(column))
+        others = self._marks if marks.two_way else []
+        return decide_decimal(marks, others, self.sheet, self.header.names[column], whole=whole)
+
+    def numbers(self, column: int, *, whole: bool = False) -> Floats:
+        """NaN where blank. A cell that is not a number is an error."""
+        cells = self.block.column(column)
+        values, wrong = read_numbers(cells, self.decimal(column, whole=whole))
+        if whole:
+            wrong |= (values != np.floor(values)) & ~np.isnan(values)
+        if wrong.any():
+            position = int(wrong.argmax())
+            raise self.error(
+                position,
+                f"{cells[position].as_py()[:60]!r} in column {self.header.names[column]!r} is not a "
+                + ("whole number" if whole else "number"),
+                "Correct the cell.",
+            )
+        return values
+
+    def moments(self, column: int, *, clock: bool = False) -> Moments:
+        """Dates with or without times or, with `clock`, a column of clock times. Unreadable is an error."""
+        cells = self.block.column(column)
+        bare = bare_clock(cells[:HEAD_ROWS].to_pylist()) if clock else None
+        moments = read_moments(cells, self.options.dates or "dmy", bare)
+        if (
+            not self.options.dates
+            and DateEvidence().add(cells, moments, self.block.rows).decide(self.sheet) != "dmy"
+        ):
+            moments = read_moments(cells, "mdy", bare)
+        if moments.unreadable.any():
+            position = int(moments.unreadable.argmax())
+            cause = f"{cells[position].as_py()[:60]!r} in column {self.header.names[column]!r} is not a date or a time"
+            raise self.error(position, cause, f"Correct the cell, or check {option('dates')}.")
+        return moments
+
+
+def _whole_sheet(sheet: Sheet, header: Header) -> Block:
+    blocks, size = [], 0
+    for block in sheet.blocks():
+        blocks.append(block.slice(max(0, header.last_row + 1 - int(block.rows[0])), len(block)))
+        size += sum(column.nbytes for column in block.columns)
+        if size > limits.TABLE_BYTES:
+            raise sheet.error(
+                f"holds more than {limits.TABLE_BYTES / limits.GB:g} GB", "Give a smaller table."
+            )
+    width = max(len(block.columns) for block in blocks)
+    columns: list[Texts] = [
+        cleaned(pa.concat_arrays([blanks(0), *(block.column(position) for block in blocks)]))
+        for position in range(width)
+    ]
+    return Block(np.concatenate([block.rows for block in blocks]), columns)
+
+
+def _data_rows(sheet: Sheet, header: Header, block: Block) -> Block:
+    filled = sum(lengths(column) > 0 for column in block.columns) + np.zeros(len(block), int)
+    keep = filled > 0
+    width = sum(map(bool, header.names))
+    header_rows = [
+        list(map(header_key, filter(None, row))) for row in sheet.head[header.row - 1 : header.last_row]
+    ]
+    suspect = (filled == 1) & (width > 1)
+    for position, column in enumerate(block.columns[:3]):
+        suspect |= matches(column, r"(?i)^[*#†]|tota|^s[uo]m|gesamt|^average|^(not[ae]s?|source)\b")
+        for row in sheet.head[header.row - 1 : header.last_row]:
+            if position < len(row) and row[position] and "\\E" not in row[position]:
+                suspect |= matches(column, rf"(?i)^\Q{row[position]}\E$")
+    positions = np.flatnonzero(suspect & keep)
+    full = np.flatnonzero(filled > min(1, width - 1))
+    last_full = full[-1] if len(full) else len(block)
+    for position, row in zip(positions.tolist(), block.take(positions).lists(), strict=True):
+        cells = [cell for cell in row if cell]
+        label = next((cell for cell in cells if not is_value(cell)), "")
+        stands_apart = position > last_full and (" " in label or not filled[last_full:position].all())
+        is_note = (
+            len(cells) == 1
+            and label
+            and (is_remark(label) or (width > 1 and (stands_apart or is_period(label))))
+        )
+        if list(map(header_key, cells)) in header_rows:
+            keep[position] = False
+        elif is_note or is_total(label):
+            keep[position] = False
+            note(
+                f"{sheet.place}, row {block.rows[position]}: passed over {label[:40]!r}, a total or a remark."
+            )
+    block = block.take(keep)
+    if (beyond := header.overflow(sheet, block)).any():
+        raise sheet.error(
+            "has more cells than the header has names",
+            f"Put quotation marks round cells that hold {sheet.delimiter!r}, or check {option('delimiter')}.",
+            int(block.rows[beyond.argmax()]),
+        )
+    return block
+
+
+def sheet_cells(sheet: Sheet, header: Header, options: ReadOptions) -> Cells:
+    return Cells(sheet, header, _data_rows(sheet, header, _whole_sheet(sheet, header)), options)
+
+
+def headed_sheets(path: Path, score: Score, options: ReadOptions) -> list[tuple[Sheet, Header | None]]:
+    """The sheets that hold anything, each with its header if it has one."""
+    sheets = [sheet for sheet in open_sheets(path, options) if any(map(any, sheet.head))]
+    if not sheets:
+        raise InputError("is empty", "Give a table with a header row.", file=path)
+    shown = [sheet for sheet in sheets if not sheet.hidden] or sheets
+    return [(sheet, find_header(sheet, score, options)) for sheet in shown]
+
+
+def read_cells(path: Path, options: ReadOptions = DETECT, score: Score = widest) -> list[Cells]:
+    """Every sheet in which `score` finds a header; at least one."""
+    found = [
+        sheet_cells(sheet, header, options) for sheet, header in headed_sheets(path, score, options) if header
+    ]
+    if not found:
+        raise InputError("has no header row", f"Add one, or name it with {option('header_row')}.", file=path)
+    return found

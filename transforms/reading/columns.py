@@ -1,0 +1,118 @@
+"""Whole columns of text as numbers. What one cell leaves open, the others settle."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from feederwise.models.units import Bools, Floats
+from feederwise.transforms.notes import note
+from feederwise.transforms.reading.arrays import (
+    Texts,
+    content,
+    distinct,
+    each_distinct,
+    lengths,
+    matches,
+    take,
+    to_numpy,
+)
+from feederwise.transforms.reading.blocks import Sheet
+from feederwise.transforms.reading.options import option
+from feederwise.transforms.reading.values import Unreadable
+from feederwise.transforms.reading.values.numbers import decimal_shown, other_mark, parse_number, two_way_mark
+
+_TWO_WAY = r"^\D{0,3}[1-9]\d{0,2}[.,]\d{3}\D{0,2}$"
+
+
+def plain_numbers(cells: Texts, decimal: str) -> Bools:
+    """The cells that Arrow reads as `parse_number` does."""
+    data, sizes = content(cells), lengths(cells)
+    if len(data) and data.min() >= ord("0") and data.max() <= ord("9"):
+        return (sizes > 0) & (sizes < 300)
+    plain = matches(cells, r"^-?\d{1,30}(\.\d{1,30})?([eE][+-]?\d\d?)?$")
+    return plain if decimal == "." else plain & ~matches(cells, _TWO_WAY)
+
+
+def read_numbers(cells: Texts, decimal: str) -> tuple[Floats, Bools]:
+    """The values, NaN where there is none, and which cells are unreadable."""
+
+    def parse(text: str) -> float:
+        try:
+            value = parse_number(text, decimal)
+        except Unreadable:
+            return np.inf
+        return np.nan if value is None else value
+
+    plain = plain_numbers(cells, decimal)
+    values = np.empty(len(cells))
+    values[plain] = to_numpy(take(cells, plain).cast(pa.float64()), np.float64)
+    if not plain.all():
+        values[~plain] = each_distinct(take(cells, ~plain), parse, np.float64)
+    unreadable = np.isinf(values)
+    values[unreadable] = np.nan
+    return values, unreadable
+
+
+@dataclass
+class Marks:
+    """What a column shows about its decimal mark."""
+
+    shown: set[str] = field(default_factory=set)
+    two_way: dict[str, str] = field(default_factory=dict)  # mark -> an example such as 1,724
+    all_zeros: bool = True  # every two-way number ends in 000
+    has_bare: bool = False  # a number without any mark
+
+    def add(self, cells: Texts) -> "Marks":
+        data = content(cells)
+        if not ((data == ord(".")) | (data == ord(","))).any():
+            self.has_bare |= bool(len(data))
+            return self
+        self.has_bare = self.has_bare or bool(matches(cells, r"^\s*\d+\s*$").any())
+        two_way = matches(cells, _TWO_WAY)
+        doubtful = take(cells, two_way)
+        self.all_zeros &= bool(matches(doubtful, r"[.,]000").all())
+        for mark in ".,":
+            for text in take(doubtful, matches(doubtful, f"[{mark}]"))[:20].to_pylist():
+                if two_way_mark(text):
+                    self.two_way.setdefault(mark, text.strip())
+            others = take(cells, ~two_way & matches(cells, rf"\d[{mark}]\d"))
+            self.shown |= {
+                found for text in distinct(others)[0][:50].to_pylist() if (found := decimal_shown(text))
+            }
+        return self
+
+
+def decide_decimal(
+    marks: Marks, others: Iterable[Marks], sheet: Sheet, header: str, *, whole: bool = False
+) -> str:
+    """The decimal mark of a column, from its own cells, from its being a count, or from the other columns."""
+    if len(marks.shown) == 1 and not (whole and marks.two_way and not marks.all_zeros):
+        return next(iter(marks.shown))
+    elsewhere = set[str]().union(*(other.shown for other in others))
+    if not marks.two_way:
+        return "," if elsewhere == {","} else "."
+    mark, example = next(iter(marks.two_way.items()))
+    decimal = None
+    if len(marks.two_way) == 1:
+        if whole and marks.shown != {mark} and (marks.has_bare or not marks.all_zeros):
+            return other_mark(mark)
+        if len(marks.shown) == 1:
+            return next(iter(marks.shown))
+        if not marks.shown and len(elsewhere) == 1:
+            return next(iter(elsewhere))
+        usual = sheet.delimiter in (",", None) and (mark == "." or marks.has_bare or whole)
+        if not marks.shown and usual:
+            decimal = "."
+    if decimal is None:
+        raise sheet.error(
+            f"{example!r} in column {header!r} may be {parse_number(example, mark):g} "
+            f"or {parse_number(example, other_mark(mark)):g}",
+            f"Name the decimal mark with {option('decimal')}.",
+        )
+    note(
+        f"{sheet.place}: {example!r} in column {header!r} is read as {parse_number(example, decimal):g}. "
+        f"If that is wrong, give {option('decimal', ',')}."
+    )
+    return decimal

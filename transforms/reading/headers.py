@@ -1,0 +1,140 @@
+"""Finding the header among titles, and telling the rows that are not data."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from feederwise.models.units import Bools
+from feederwise.transforms.reading import limits
+from feederwise.transforms.reading.arrays import cleaned, lengths
+from feederwise.transforms.reading.blocks import Block, Sheet
+from feederwise.transforms.reading.names import words
+from feederwise.transforms.reading.options import ReadOptions, option
+from feederwise.transforms.reading.values import folded
+from feederwise.transforms.reading.values.durations import UNIT_WORDS
+from feederwise.transforms.reading.values.numbers import is_number
+from feederwise.transforms.reading.values.times import MONTHS, is_moment
+
+Score = Callable[[Sequence[str]], float]
+"""How well the cells would do as a header; 0 for not at all."""
+
+_UNITS = frozenset(UNIT_WORDS) | frozenset(
+    "dd mm yy yyyy mmm aa aaaa tt jj jjjj hh ss hhmm hhmmss am pm kv v kw mw gw kwh mwh kva mva va wh w k a km mi "
+    "miles no nos nr num number count qty customers text name code id date time datetime local utc per yr year "
+    "years f c deg mph kt in pu unit units decimal # % 1 24".split()
+)
+_TOTAL = re.compile(
+    r"(?:(?:grand|sub|system|monthly|annual|yearly|overall|month|year|\d{4}|" + "|".join(MONTHS) + r")[ -]?)*"
+    r"(?:totals?|totale?s|totais|totaux|sum|summe|gesamt|gesamtsumme|gesamtergebnis|insgesamt|soma|suma|average)"
+    r"(?:[ :]+(?:geral|general|system|customers|outages|rows|records|all|for .*|of .*|\(.*|\d+|"
+    + "|".join(MONTHS)
+    + r"))*[ :.=]*"
+)
+_REMARK = re.compile(r"[*#†]|(?:notes?|notas?|source|fonte|fuente|quelle|hinweis|remarque|n\.?b)\b\.? ?\d?:")
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int  # its first row
+    last_row: int  # its last: a second row of names, or of units
+    names: tuple[str, ...]  # the rows joined; a unit stands in brackets
+
+    def overflow(self, sheet: Sheet, block: Block) -> Bools:
+        """Rows of a text file with more cells than the header line, so that their columns may have shifted."""
+        beyond = np.zeros(len(block), bool)
+        if sheet.delimiter:
+            width = max(len(self.names), *sheet.head_widths[self.row - 1 : self.last_row], 0)
+            for column in block.columns[width:]:
+                beyond |= lengths(cleaned(column)) > 0
+        return beyond
+
+
+def is_value(cell: str) -> bool:
+    return any(letter.isdigit() for letter in cell) and (is_number(cell) or is_moment(cell))
+
+
+def is_total(cell: str) -> bool:
+    return len(cell) < 80 and bool(_TOTAL.fullmatch(folded(cell)))
+
+
+def is_remark(cell: str) -> bool:
+    return bool(_REMARK.match(folded(cell)))
+
+
+def is_period(cell: str) -> bool:
+    """A month's name, with or without a year, as it stands between events or names a sheet."""
+    found = [word for word in words(cell) if word not in ("de", "of", "month")]
+    return any(word in MONTHS for word in found) and all(word in MONTHS or word.isdigit() for word in found)
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip("-–")]
+    return bool(filled) and all(
+        not is_value(cell) and (cell[0] + cell[-1] in ("()", "[]") or set(words(cell)) <= _UNITS)
+        for cell in filled
+    )
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """A name that spans several columns stands over the first of them alone."""
+    names, spanning = [], ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        spanning = top or (spanning if bottom else "")
+        names.append(bottom if spanning == bottom else f"{spanning} {bottom}".strip())
+    return names
+
+
+def _candidates(head: Sequence[Sequence[str]], position: int) -> list[Header]:
+    """The header that starts at this row, as one row and as two."""
+    forms = [(position, list(head[position]))]
+    below = head[position + 1] if position + 1 < len(head) else []
+    is_names = any(below) and not any(map(is_value, below)) and not _is_units(below)
+    if is_names and sum(map(bool, head[position])) > 1:
+        forms.append((position + 1, _joined(head[position], below)))
+    headers = []
+    for last, names in forms:
+        following = head[last + 1 : last + 3]
+        # A row of units is told from a row of short names by the values under it.
+        if len(following) == 2 and _is_units(following[0]) and _over_values(*following):
+            last += 1
+            units = [unit.strip("()[]-– ") for unit in following[0]]
+            names = [
+                f"{name} ({unit})" if unit else name for name, unit in zip_longest(names, units, fillvalue="")
+            ]
+        while names and not names[-1]:
+            names.pop()
+        headers.append(Header(position + 1, last + 1, tuple(names)))
+    return headers
+
+
+def _over_values(units: Sequence[str], cells: Sequence[str]) -> bool:
+    in_brackets = all(unit[0] in "([-" for unit in units if unit)
+    return in_brackets or any(unit and is_value(cell) for unit, cell in zip(units, cells, strict=False))
+
+
+def find_header(sheet: Sheet, score: Score, options: ReadOptions) -> Header | None:
+    """The first of the best-scoring rows, or the row that the user named."""
+    head = sheet.head
+    positions: Sequence[int] = range(min(len(head), limits.TITLE_ROWS + 1))
+    if options.header_row is not None:
+        if options.header_row > len(head):
+            if len(head) <= limits.TITLE_ROWS and sheet.name:
+                return None
+            raise sheet.error(f"has no header in row {options.header_row}", f"Check {option('header_row')}.")
+        positions = [options.header_row - 1]
+    best, most = None, -1.0 if options.header_row else 0.0
+    for position in positions:
+        if any(head[position]) and (options.header_row or score(head[position]) > 0 or best is None):
+            for header in _candidates(head, position):
+                if (points := score(header.names)) > most:
+                    best, most = header, points
+    return best
+
+
+def widest(cells: Sequence[str]) -> float:
+    """A score for a table of unknown columns: the first row that has most of its cells filled, and a word."""
+    filled = [cell for cell in cells if cell]
+    return float(len(filled) > len(cells) / 2 and any(not is_value(cell) for cell in filled))

@@ -1,0 +1,37 @@
+"""Names and headers, apart from how they were typed."""
+
+import re
+import unicodedata
+
+_INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\xad\u200b\u200e\u200f\u2060\ufeff"))
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_WORD = re.compile(r"[^\W\d_]+|\d+|[#%]")
+
+
+def clean(text: str) -> str:
+    """A cell's text: trimmed, with white space folded, and without a spreadsheet's `="007"` wrapper."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = " ".join(text.split())
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
+
+
+def name_key(text: str) -> str:
+    """The key under which names that differ only in case or spaces are one. `007` stays apart from `7`."""
+    return clean(text).replace(" ", "").casefold()
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def words(text: str) -> list[str]:
+    """The words of a header, in lower case and without accents: `DatInício.2` gives dat, inicio, 2."""
+    return _WORD.findall(_CAMEL.sub(" ", unaccented(clean(text))).casefold())
+
+
+def header_key(text: str) -> str:
+    """The key under which headers that differ in case, accents, spaces or punctuation are one."""
+    return "".join(words(text))

@@ -1,0 +1,175 @@
+"""A file's sheets. The kind of a file is told from its content, not from its name."""
+
+import gzip
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from feederwise.models.errors import InputError, did_you_mean
+from feederwise.transforms.notes import note
+from feederwise.transforms.reading import limits
+from feederwise.transforms.reading.blocks import Sheet
+from feederwise.transforms.reading.delimited import Opener, text_sheet
+from feederwise.transforms.reading.names import name_key
+from feederwise.transforms.reading.options import DETECT, ReadOptions, option
+from feederwise.transforms.reading.typed import parquet_sheet, workbook_sheets
+
+TABLE_SUFFIXES = frozenset(
+    ".csv .tsv .tab .txt .dat .psv .gz .zip .parquet .pq .xls .xlsx .xlsm .xlsb .ods".split()
+)
+_ZIP, _GZIP, _OLE, _PARQUET = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
+_PACKING_ERRORS = (
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    RuntimeError,
+)
+_SMALL_BYTES = 50_000_000  # may unpack at any ratio
+
+
+def is_table_name(name: str) -> bool:
+    """Whether a file in a folder or an archive may be a table: not a lock file, hidden file or README."""
+    path = PurePosixPath(name)
+    is_aside = path.name.lower().startswith((".", "~$", "readme", "read me", "license", "licence", "notice"))
+    return path.suffix.lower() in TABLE_SUFFIXES and not is_aside and "__MACOSX" not in path.parts
+
+
+def _too_large(file: str, limit: int, what: str = "is larger than") -> InputError:
+    return InputError(f"{what} {limit / limits.GB:g} GB", "Split it into several files.", file=file)
+
+
+def _check_unpacked(unpacked: int, packed: int, file: str) -> None:
+    if unpacked > limits.FILE_BYTES:
+        raise _too_large(file, limits.FILE_BYTES, "unpacks to more than")
+    if unpacked > max(_SMALL_BYTES, limits.PACKING_RATIO * packed):
+        cause = f"unpacks to more than {limits.PACKING_RATIO} times its size, which no table does"
+        raise InputError(cause, "If it is one, unpack it first.", file=file)
+
+
+@contextmanager
+def _unpacking(file: str) -> Iterator[None]:
+    try:
+        yield
+    except _PACKING_ERRORS as error:
+        if "password" in str(error):
+            raise InputError("is protected by a password", "Unpack it first.", file=file) from None
+        raise InputError(
+            f"is damaged or cut short ({error})", "Copy or export it again.", file=file
+        ) from None
+
+
+class _Gunzipped:
+    """A stream that refuses to grow past the limits; a .gz does not state its size."""
+
+    def __init__(self, packed: IO[bytes], file: str) -> None:
+        self.packed, self.stream, self.file = packed, gzip.GzipFile(fileobj=packed), file
+
+    def read(self, size: int) -> bytes:
+        data = self.stream.read(size)
+        _check_unpacked(self.stream.tell(), self.packed.tell(), self.file)
+        return data
+
+
+@contextmanager
+def _open_gzip(opener: Opener, file: str) -> Iterator[Any]:
+    with opener() as packed, _unpacking(file):
+        yield _Gunzipped(packed, file)
+
+
+@contextmanager
+def _open_member(path: Path, name: str, file: str) -> Iterator[IO[bytes]]:
+    with _unpacking(file), zipfile.ZipFile(path) as archive, archive.open(name) as stream:
+        yield stream
+
+
+def _whole(opener: Opener, file: str) -> bytes:
+    data = bytearray()
+    with opener() as stream:
+        while piece := stream.read(1 << 24):
+            data += piece
+            if len(data) > limits.WORKBOOK_BYTES:
+                raise _too_large(file, limits.WORKBOOK_BYTES)
+    return bytes(data)
+
+
+def _archive_sheets(path: Path, file: str, options: ReadOptions) -> list[Sheet] | None:
+    """None where the archive is a workbook."""
+    with _unpacking(file), zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+    if {"[Content_Types].xml", "content.xml"} & {member.filename for member in members}:
+        return None
+    _check_unpacked(sum(member.file_size for member in members), path.stat().st_size, file)
+    sheets = []
+    for name in sorted(member.filename for member in members):
+        if is_table_name(name) or len(members) == 1:
+            inner = f"{file}/{name}"
+            sheets += _sheets(partial(_open_member, path, name, inner), None, inner, options)
+        elif "__MACOSX" not in name:
+            note(f"{file}: passed over {name}, which is not a table.")
+    if not sheets:
+        raise InputError("holds no table", "Give a CSV, Excel, OpenDocument or Parquet file.", file=file)
+    return sheets
+
+
+def _sheets(
+    opener: Opener, path: Path | None, file: str, options: ReadOptions, depth: int = 0
+) -> list[Sheet]:
+    """`path` is None for a file that lies packed in another."""
+    with opener() as stream:
+        start = stream.read(512)
+    if start.startswith(_GZIP) and depth < 2:
+        return _sheets(partial(_open_gzip, opener, file), None, file, options, depth + 1)
+    if start.startswith(_PARQUET):
+        return [parquet_sheet(path or _whole(opener, file), file)]
+    is_zip = start.startswith((_ZIP + b"\x03\x04", _ZIP + b"\x05\x06"))
+    if is_zip and path and (sheets := _archive_sheets(path, file, options)):
+        return sheets
+    if is_zip or start.startswith(_OLE):
+        if path and path.stat().st_size > limits.WORKBOOK_BYTES:
+            raise _too_large(file, limits.WORKBOOK_BYTES)
+        return _chosen(workbook_sheets(path or _whole(opener, file), file), file, options.sheet)
+    if (
+        start.lstrip(b"\xef\xbb\xbf \r\n")
+        .lower()
+        .startswith((b"%pdf", b"<?xml", b"<html", b"<!doctype", b"<table"))
+    ):
+        remedy = "Open it in a spreadsheet and save it as .xlsx or CSV."
+        raise InputError("is a PDF, web page or XML document, not a table", remedy, file=file)
+    return [text_sheet(opener, file, options)]
+
+
+def _chosen(sheets: list[Sheet], file: str, wanted: str | None) -> list[Sheet]:
+    if wanted is None:
+        return sheets
+    names = [sheet.name or "" for sheet in sheets]
+    found = [sheet for sheet in sheets if name_key(sheet.name or "") == name_key(wanted)]
+    if not found:
+        remedy = f"{did_you_mean(wanted, names)}Give {option('sheet')} one of: {', '.join(names)}."
+        raise InputError(f"has no sheet named {wanted!r}", remedy, file=file)
+    found[0].hidden = False
+    return found[:1]
+
+
+def open_sheets(path: Path, options: ReadOptions = DETECT, file: str | None = None) -> list[Sheet]:
+    """The sheets of a workbook, the tables of an archive, or the one table of any other file."""
+    file = file or str(path)
+    if path.is_dir():
+        raise InputError("is a folder", "Give a file.", file=file)
+    if not path.exists():
+        near = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise InputError("no such file", f"{did_you_mean(path.name, near)}Check the path.", file=file)
+    if not path.is_file():
+        raise InputError("is a pipe or a device, and can be read only once", "Save it as a file.", file=file)
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise _too_large(file, limits.FILE_BYTES)
+    try:
+        return _sheets(lambda: path.open("rb"), path, file, options)
+    except OSError as error:
+        remedy = "Check its permissions, and close it in other programs."
+        raise InputError(f"cannot be read ({error.strerror or error})", remedy, file=file) from None

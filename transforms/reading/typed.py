@@ -1,0 +1,137 @@
+"""Workbooks and Parquet. Their typed cells become text that can be read in one way only."""
+
+import io
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from feederwise.models.errors import InputError
+from feederwise.transforms.reading.arrays import Texts, blanks, texts
+from feederwise.transforms.reading.blocks import HEAD_ROWS, Sheet, columns_of
+
+_BLOCK_ROWS = 65_536
+_THREE_DECIMALS = r"^(-?[1-9]\d{0,2}\.\d{3})$"  # would pass for thousands, so it gets a fourth
+_HALF_SECOND = timedelta(milliseconds=500)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        text = f"{value:.15g}" if abs(value) < 1e15 else f"{value:.0f}"
+        return text + "0" if text[-4:-3] == "." and re.match(_THREE_DECIMALS, text) else text
+    if isinstance(value, datetime):
+        return (value + _HALF_SECOND if value.year < 9999 else value).isoformat(" ", "seconds")
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else str(value)
+
+
+def _damaged(file: str, kind: str, error: BaseException) -> InputError:
+    if "password" in str(error).lower():
+        return InputError("is protected by a password", "Save a copy without one.", file=file)
+    reason = " ".join(str(error).split())[:120]
+    return InputError(f"cannot be read as {kind} ({reason})", "Save or export it again.", file=file)
+
+
+def _open_workbook(source: Path | bytes, file: str) -> Any:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:  # by content, since names such as .xls are often wrong
+        return CalamineWorkbook.from_filelike(
+            io.BytesIO(source if isinstance(source, bytes) else source.read_bytes())
+        )
+    except CalamineError as error:
+        raise _damaged(file, "a workbook", error) from None
+
+
+def _worksheet(workbook: Any, name: str, file: str) -> list[list[Texts]]:
+    try:
+        sheet = workbook.get_sheet_by_name(name)
+        if sheet.start is None:
+            return []
+        left = [""] * sheet.start[1]
+        # A cell merged over several rows holds for each, unless it is a quantity, which must count once.
+        merged = {top: bottom[0] for top, bottom in sheet.merged_cell_ranges or () if bottom[0] > top[0]}
+        tops: dict[int, list[int]] = {}
+        for row, column in merged:
+            tops.setdefault(row, []).append(column)
+        held: dict[int, tuple[int, str]] = {}
+        blocks, rows = [], enumerate(sheet.iter_rows())
+        while batch := list(islice(rows, _BLOCK_ROWS)):
+            lines = []
+            for number, values in batch:
+                cells = left + [value if type(value) is str else cell_text(value) for value in values]
+                for column in tops.get(number, ()):
+                    if column < len(cells) and not re.fullmatch(r"[\d.,]*", cells[column]):
+                        held[column] = merged[number, column], cells[column]
+                for column, (last, text) in held.items():
+                    if number <= last:
+                        cells[column] = text
+                lines.append(cells)
+            blocks.append(columns_of(lines))
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # the library's panics are no `Exception`
+        raise _damaged(file, "a workbook", error) from None
+    return blocks
+
+
+def workbook_sheets(source: Path | bytes, file: str) -> list[Sheet]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    workbook = _open_workbook(source, file)
+    loaded: dict[str, list[list[Texts]]] = {}
+
+    def read(name: str, _peek: bool) -> Iterator[list[Texts]]:
+        if name not in loaded:
+            loaded[name] = _worksheet(workbook, name, file)
+        return iter(loaded[name])
+
+    return [
+        Sheet(file, sheet.name, partial(read, sheet.name), hidden=sheet.visible != SheetVisibleEnum.Visible)
+        for sheet in workbook.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _as_text(column: pa.Array) -> Texts:
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        return _as_text(column.dictionary_decode())
+    if pa.types.is_timestamp(kind):
+        column = column.cast(pa.timestamp("s", kind.tz), safe=False)
+    if pa.types.is_duration(kind) or pa.types.is_nested(kind) or "binary" in str(kind):
+        values = column.to_pylist()
+        return texts([v.decode(errors="replace") if isinstance(v, bytes) else cell_text(v) for v in values])
+    cells = column.cast(pa.string())
+    if cells.null_count:
+        cells = pc.coalesce(cells, blanks(len(cells)))
+    if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return pc.replace_substring_regex(cells, _THREE_DECIMALS, r"\10")
+    return cells
+
+
+def parquet_sheet(source: Path | bytes, file: str) -> Sheet:
+    import pyarrow.parquet as pq
+
+    def read(peek: bool) -> Iterator[list[Texts]]:
+        try:
+            with pq.ParquetFile(pa.BufferReader(source) if isinstance(source, bytes) else source) as parquet:
+                yield columns_of([parquet.schema_arrow.names])
+                for batch in parquet.iter_batches(HEAD_ROWS if peek else _BLOCK_ROWS):
+                    yield [_as_text(column) for column in batch.columns]
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise _damaged(file, "Parquet", error) from None
+
+    return Sheet(file, None, read)
