@@ -16,8 +16,9 @@ from feederwise.models.markov.chain import row_of_each, sparse
 from feederwise.models.units import Floats, Ints
 
 COARSEST = 200
+DAMPING = 0.7  # undamped, an error circles for ever where the flow runs one way
 FLOOR = 1e-250  # probabilities are held above this, and given as 0 where they come near it
-SETTLED = 1e-12  # largest relative change in a cycle
+SETTLED = 1e-11  # largest relative change in a cycle
 AGREED = 1e-9  # largest relative difference after a disturbance
 DISTURBANCE = 1e-5
 MEMORY = 12  # cycles from which the next is extrapolated
@@ -96,6 +97,7 @@ def _cycle(inflows: csr_array, levels: list[_Level], weights: Floats, solve_smal
     if not levels:
         return _scaled(solve_small(csr_array(inflows.T)))
     level = levels[0]
+    weights = _swept(inflows, weights)
     totals = np.bincount(level.group, weights)
     shares = weights / totals[level.group]
     level.coarse.data = np.maximum(level.merge @ (inflows.data * shares[inflows.indices]), FLOOR)
@@ -113,7 +115,7 @@ def _levels(inflows: csr_array, weights: Floats) -> list[_Level]:
         weights = np.bincount(group, weights)
         pairs = group[row_of_each(flows)] * len(weights) + group[flows.indices]
         order = np.flatnonzero(pairs % (len(weights) + 1))  # transitions within a group vanish
-        order = order[np.argsort(pairs[order], kind="stable")]
+        order = order[np.argsort(pairs[order])]
         starts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
         merge = csr_array(
             (np.ones(len(order)), order.astype(np.int32), np.append(starts, len(order)).astype(np.int32)),
@@ -144,7 +146,7 @@ def _sweep(starts: Ints, sources: Ints, rates: Floats, exits: Floats, weights: F
         inflow = 0.0
         for at in range(starts[state], starts[state + 1]):
             inflow += rates[at] * weights[sources[at]]
-        weights[state] = inflow / exits[state]
+        weights[state] = DAMPING * inflow / exits[state] + (1 - DAMPING) * weights[state]
 
 
 @njit(cache=True)
