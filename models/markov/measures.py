@@ -46,21 +46,40 @@ def outage_measures(chain: Chain, down: Bools, probabilities: Floats | None = No
     return OutageMeasures(unavailability, frequency, HOURS_PER_YEAR * unavailability / frequency)
 
 
-def mttf_h(chain: Chain, down: Bools, start: int = 0) -> float:
-    """Mean time from the state at position `start` to the first state in `down`; infinite if it may never come.
+def long_run(chain: Chain, start: int = 0) -> Floats:
+    """The probabilities long after the state at position `start`. The chain may have several dead ends."""
+    rates, size = chain.rates_per_year, len(chain.states)
+    classes = closed_classes(rates)
+    closed = np.zeros(size, dtype=bool)
+    closed[np.concatenate(classes)] = True
+    arrivals = (
+        (np.arange(size) == start).astype(float) if closed[start] else _first_entries(chain, closed, start)
+    )
+    probabilities = np.zeros(size)
+    for states in classes:
+        if share := arrivals[states].sum():
+            probabilities[states] = share * (balance(rates[states][:, states]) if len(states) > 1 else 1)
+    return probabilities / probabilities.sum()
 
-    Every failure is sent straight back to `start`. The mean time between failures of that chain is the answer.
-    """
+
+def mttf_h(chain: Chain, down: Bools, start: int = 0) -> float:
+    """Mean time from the state at position `start` to the first in `down`; infinite if that may never come."""
     down = np.asarray(down, dtype=bool)
     if down[start]:
         return 0.0
+    failures_per_year = float(_first_entries(chain, down, start).sum())
+    return HOURS_PER_YEAR / failures_per_year if failures_per_year else math.inf
+
+
+def _first_entries(chain: Chain, goal: Bools, start: int) -> Floats:
+    """Yearly entries into each state of `goal`, if each sends the chain straight back to `start`."""
     rates = chain.rates_per_year
-    sources, targets = row_of_each(rates), np.where(down[rates.indices], start, rates.indices)
-    moves = ~down[sources] & (sources != targets)
-    renewed = sparse(sources[moves], targets[moves], rates.data[moves], len(down))
+    sources, targets = row_of_each(rates), np.where(goal[rates.indices], start, rates.indices)
+    moves = ~goal[sources] & (sources != targets)
+    renewed = sparse(sources[moves], targets[moves], rates.data[moves], len(goal))
     reached = reachable(renewed, start)
     renewed = renewed[reached][:, reached]
-    if len(closed_classes(renewed)[0]) < reached.sum():
-        return math.inf
-    failures_per_year = float(balance(renewed) @ (rates @ down.astype(float))[reached])
-    return HOURS_PER_YEAR / failures_per_year if failures_per_year else math.inf
+    probabilities = np.zeros(len(goal))
+    if len(closed_classes(renewed)[0]) == reached.sum():  # else it gets stuck short of the goal
+        probabilities[reached] = balance(renewed)
+    return probabilities @ rates * goal

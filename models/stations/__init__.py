@@ -1,0 +1,1 @@
+"""Substations with their dispatcher's procedures (Kovac, Knezevic and Topic)."""

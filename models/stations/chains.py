@@ -1,0 +1,192 @@
+"""The n+2 chain of a subsystem (sections 2, 3 and 5.2 of the paper).
+
+A state says why each branch is out, and which step of which fault the dispatcher is at. Only a fault that cuts
+the supply starts a procedure, and no new fault comes during its few minutes.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from feederwise.models.errors import InputError
+from feederwise.models.markov import Chain
+from feederwise.models.stations.description import Step, Subsystem, Unit
+from feederwise.models.units import HOURS_PER_YEAR, Bools, Floats
+
+MAX_SUBSYSTEM_STATES = 50_000
+
+
+class Work(StrEnum):
+    REPAIR = "repair"
+    BOTH = "and breaker repair"
+    BREAKER = "breaker repair"
+    INSPECTION = "inspection"
+    MAINTENANCE = "maintenance"
+
+
+class Fault(StrEnum):
+    ACTIVE = "active fault"
+    STUCK = "fault, breaker stuck"
+    TEMPORARY = "temporary fault"
+    EXTERNAL = "external fault"
+
+
+class Outage(NamedTuple):
+    work: Work
+    unit: int  # position in its branch
+
+
+class Procedure(NamedTuple):
+    fault: Fault
+    branch: int
+    unit: int
+    step: int = 0
+
+
+class State(NamedTuple):
+    outages: tuple[Outage | None, ...]  # for each branch
+    procedure: Procedure | None = None
+
+    def having(self, branch: int, outage: Outage | None) -> "State":
+        return self._replace(outages=(*self.outages[:branch], outage, *self.outages[branch + 1 :]))
+
+
+Moves = Iterator[tuple[State, float]]
+BREAKER_OUT = Outage(Work.BREAKER, 0)
+
+
+@dataclass(frozen=True)
+class SubsystemChain:
+    chain: Chain  # its states are names; in the first, everything is in service
+    lost_share: Floats  # of the load, in each state
+    planned: Bools  # nothing is out but for maintenance
+
+
+def subsystem_chain(subsystem: Subsystem, *, add_repair_rates: bool) -> SubsystemChain:
+    """`add_repair_rates` ends the joint repair of a unit and its breaker at the sum of their rates (equation 2).
+
+    That is when the first of the two is done. Without it, the branch waits for both.
+    """
+    rules = _Rules(subsystem, add_repair_rates)
+    states = [State((None,) * len(subsystem.branches))]
+    position, transitions = {states[0]: 0}, []
+    for number, state in enumerate(states):  # grows as new states are met
+        for target, per_year in rules.moves(state):
+            if per_year:
+                if position.setdefault(target, len(states)) == len(states):
+                    states.append(target)
+                transitions.append((number, position[target], per_year))
+        if len(states) > MAX_SUBSYSTEM_STATES:
+            raise InputError(
+                f"Subsystem {subsystem.name!r} has more than {MAX_SUBSYSTEM_STATES:,} states",
+                "Merge the units of each branch into one, or leave out a branch.",
+            )
+    rates = Chain.from_transitions(transitions, range(len(states))).rates_per_year
+    works = [{outage.work for outage in state.outages if outage} for state in states]
+    return SubsystemChain(
+        Chain([rules.name(state) for state in states], rates),
+        np.array([rules.lost_share(state) for state in states]),
+        np.array([w == {Work.MAINTENANCE} and not s.procedure for w, s in zip(works, states, strict=True)]),
+    )
+
+
+@dataclass(frozen=True)
+class _Rules:
+    subsystem: Subsystem
+    add_repair_rates: bool
+
+    def lost_share(self, state: State) -> float:
+        if state.procedure:
+            return 1.0
+        return 1 - self.subsystem.backfeed_share if all(state.outages) else 0.0
+
+    def name(self, state: State) -> str:
+        parts = [
+            f"{self._unit(branch, outage.unit).name} {outage.work}"
+            for branch, outage in enumerate(state.outages)
+            if outage
+        ]
+        if job := state.procedure:
+            step = self._steps(job.fault)[job.step]
+            parts.append(
+                f"{self._unit(job.branch, job.unit).name} {job.fault}: {job.step + 1}. {step.action}"
+            )
+        return "; ".join(parts) or "in service"
+
+    def moves(self, state: State) -> Moves:
+        for branch, outage in enumerate(state.outages):
+            if outage:
+                yield from self._work_ends(state, branch, outage)
+            elif not state.procedure:
+                yield from self._faults(state, branch)
+        if job := state.procedure:
+            per_year = HOURS_PER_YEAR / self._steps(job.fault)[job.step].time_h  # equation 1
+            yield from self._proceed(state, job._replace(step=job.step + 1), per_year)
+
+    def _faults(self, state: State, branch: int) -> Moves:
+        in_service = [number for number, outage in enumerate(state.outages) if not outage]
+        carries_alone = branch == in_service[0] and (self.subsystem.standby or len(in_service) == 1)
+        stuck = self.subsystem.stuck_breaker
+        for number, unit in enumerate(self.subsystem.branches[branch]):
+            for fault, per_year in (
+                (Fault.ACTIVE, unit.active_per_year * (1 - stuck)),
+                (Fault.STUCK, unit.active_per_year * stuck),
+                (Fault.TEMPORARY, unit.temporary_per_year),
+                (Fault.EXTERNAL, unit.external_per_year),
+            ):
+                cuts_supply = carries_alone or fault is Fault.STUCK
+                then = self._proceed if cuts_supply else self._isolated
+                yield from then(state, Procedure(fault, branch, number), per_year)
+            yield state.having(branch, Outage(Work.REPAIR, number)), unit.passive_per_year
+            if not any(state.outages):
+                yield state.having(branch, Outage(Work.MAINTENANCE, number)), unit.maintenance_per_year
+
+    def _proceed(self, state: State, job: Procedure, per_year: float) -> Moves:
+        if job.step < len(self._steps(job.fault)):
+            yield state._replace(procedure=job), per_year
+        else:
+            yield from self._isolated(state._replace(procedure=None), job, per_year)
+
+    def _isolated(self, state: State, job: Procedure, per_year: float) -> Moves:
+        if job.fault in (Fault.ACTIVE, Fault.STUCK):
+            work = Work.REPAIR if job.fault is Fault.ACTIVE else Work.BOTH
+            yield state.having(job.branch, Outage(work, job.unit)), per_year
+        elif job.fault is Fault.TEMPORARY and self._unit(job.branch, job.unit).inspection_h:
+            yield state.having(job.branch, Outage(Work.INSPECTION, job.unit)), per_year
+        else:
+            yield from self._switch_on(state, job.branch, per_year)
+
+    def _switch_on(self, state: State, branch: int, per_year: float) -> Moves:
+        yield state.having(branch, None), per_year * (1 - self.subsystem.fails_to_close)
+        yield state.having(branch, BREAKER_OUT), per_year * self.subsystem.fails_to_close
+
+    def _work_ends(self, state: State, branch: int, outage: Outage) -> Moves:
+        unit, back = self._unit(branch, outage.unit), state.having(branch, None)
+        match outage.work:
+            case Work.REPAIR:
+                yield back, HOURS_PER_YEAR / unit.repair_h
+            case Work.MAINTENANCE:
+                yield back, HOURS_PER_YEAR / unit.maintenance_h
+            case Work.BREAKER:
+                yield back, HOURS_PER_YEAR / self.subsystem.breaker_repair_h
+            case Work.INSPECTION:
+                yield from self._switch_on(state, branch, HOURS_PER_YEAR / unit.inspection_h)
+            case Work.BOTH:
+                for left, done_h in (
+                    (BREAKER_OUT, unit.repair_h),
+                    (Outage(Work.REPAIR, outage.unit), self.subsystem.breaker_repair_h),
+                ):
+                    yield (
+                        back if self.add_repair_rates else state.having(branch, left),
+                        HOURS_PER_YEAR / done_h,
+                    )
+
+    def _steps(self, fault: Fault) -> list[Step]:
+        further = self.subsystem.stuck_steps if fault is Fault.STUCK else ()
+        return [step for step in self.subsystem.steps + further if step.time_h]
+
+    def _unit(self, branch: int, number: int) -> Unit:
+        return self.subsystem.branches[branch][number]

@@ -1,0 +1,114 @@
+"""A station's node indices (equations 4 to 11) and its availability over time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import lru_cache
+
+import numpy as np
+
+from feederwise.models.markov import outage_measures, steady_state, transient
+from feederwise.models.stations.chains import SubsystemChain, subsystem_chain
+from feederwise.models.stations.description import Station, Subsystem, standard
+from feederwise.models.units import HOURS_PER_YEAR, Floats
+
+
+class Method(StrEnum):
+    STANDARD = "standard"
+    PUBLISHED = "n+2"  # repair rates add (equation 2), and so do the subsystems (equation 4)
+    REFINED = "n+2_refined"  # both repairs must end, and an overlap of subsystems counts once
+
+
+@dataclass(frozen=True)
+class Solved:
+    model: SubsystemChain
+    probabilities: Floats
+
+
+@dataclass(frozen=True)
+class Interruptions:
+    """Any loss of load counts in the first two. In the last two it counts by its share of the load."""
+
+    probability: float
+    frequency_per_year: float
+    weighted_probability: float
+    weighted_frequency_per_year: float
+
+
+def solve(subsystem: Subsystem, method: Method) -> Solved:
+    return _solved(
+        standard(subsystem) if method is Method.STANDARD else subsystem, method is Method.PUBLISHED
+    )
+
+
+@lru_cache(maxsize=64)  # most subsystems are the same from year to year
+def _solved(subsystem: Subsystem, add_repair_rates: bool) -> Solved:
+    model = subsystem_chain(subsystem, add_repair_rates=add_repair_rates)
+    return Solved(model, steady_state(model.chain))
+
+
+def interruptions(subsystems: Sequence[Subsystem], method: Method, *, planned: bool = False) -> Interruptions:
+    """The forced, or the planned, interruptions of subsystems in series."""
+    parts = [solve(subsystem, method) for subsystem in subsystems]
+    losses = [part.model.lost_share * (part.model.planned == planned) for part in parts]
+    levels = np.unique(np.concatenate([[0.0], *losses]))
+    # Slice the load: the slice above each level is off whenever some subsystem loses more than that level.
+    slices = np.zeros((len(levels), 2))
+    for number, level in enumerate(levels[:-1]):
+        measures = [
+            outage_measures(part.model.chain, lost > level, part.probabilities)[:2]
+            for part, lost in zip(parts, losses, strict=True)
+        ]
+        down, per_year = np.array(measures).T
+        if method is not Method.PUBLISHED:  # an outage begins only while the others are up
+            per_year *= [np.prod(1 - np.delete(down, one)) for one in range(len(parts))]
+        slices[number] = _any_down(down, method), per_year.sum()
+    return Interruptions(*slices[0].tolist(), *(np.diff(levels) @ slices[:-1]).tolist())
+
+
+def _any_down(down: Floats, method: Method) -> Floats:
+    if method is Method.PUBLISHED:
+        return np.minimum(down.sum(axis=0), 1)  # equation 4
+    with np.errstate(divide="ignore"):
+        return 0.0 - np.expm1(np.log1p(-np.minimum(down, 1)).sum(axis=0))
+
+
+def node_indices(station: Station, subsystems: Sequence[Subsystem], method: Method) -> dict[str, float]:
+    """Equations 5 to 11 for some or all of a station's subsystems, with planned interruptions apart."""
+    forced, planned = interruptions(subsystems, method), interruptions(subsystems, method, planned=True)
+    outage_h = forced.probability * HOURS_PER_YEAR
+    lost_mw = forced.weighted_frequency_per_year * station.load_mw
+    ens_mwh = forced.weighted_probability * HOURS_PER_YEAR * station.load_mw
+    cost = lost_mw * station.cost_per_mw + ens_mwh * station.cost_per_mwh
+    return {
+        "unavailability": forced.probability,
+        "frequency_per_year": forced.frequency_per_year,
+        "outage_h_per_year": outage_h,
+        "mean_duration_h": outage_h / forced.frequency_per_year if forced.frequency_per_year else math.nan,
+        "lost_mw_per_year": lost_mw,
+        "ens_mwh": ens_mwh,
+        "cost_per_year": cost,
+        "cost_per_mwh": cost / ens_mwh if ens_mwh else math.nan,
+        "planned_per_year": planned.frequency_per_year,
+        "planned_h_per_year": planned.probability * HOURS_PER_YEAR,
+    }
+
+
+def source_equivalent(station: Station) -> tuple[float, float]:
+    """Failures a year and repair hours of a two-state source that gives the mean customer the same supply."""
+    forced = interruptions(station.subsystems, Method.REFINED)
+    down, per_year = forced.weighted_probability, forced.weighted_frequency_per_year
+    return (per_year / (1 - down), HOURS_PER_YEAR * down / per_year) if per_year else (0.0, 0.0)
+
+
+def unavailability_over_time(station: Station, method: Method, times_h: Sequence[float]) -> Floats:
+    """The chance of a forced interruption at each time after everything was in service."""
+    down = [_down_over_time(subsystem, method, tuple(times_h)) for subsystem in station.subsystems]
+    return _any_down(np.array(down), method)
+
+
+@lru_cache(maxsize=64)
+def _down_over_time(subsystem: Subsystem, method: Method, times_h: tuple[float, ...]) -> Floats:
+    model = solve(subsystem, method).model
+    return transient(model.chain, 0, times_h) @ ((model.lost_share > 0) & ~model.planned)
