@@ -27,11 +27,11 @@ Terms = list[tuple[Reach, Floats]]
 _DEFAULTS = Switching()
 
 
-def _once(duration_h: Floats) -> Floats:
+def once(duration_h: Floats) -> Floats:
     return np.ones_like(duration_h)
 
 
-def _hours(duration_h: Floats) -> Floats:
+def hours(duration_h: Floats) -> Floats:
     return duration_h
 
 
@@ -118,7 +118,7 @@ class FailureModes:
         return terms
 
     def restored_in_moments(self) -> Terms:
-        return self._spared_by_remote(_once(self.repair_h)) if self.options.remote_is_momentary else []
+        return self._spared_by_remote(once(self.repair_h)) if self.options.remote_is_momentary else []
 
     def at_loads(self, terms: Terms) -> Floats:
         total = _added(
@@ -136,15 +136,15 @@ def solve(network: Network, options: Switching = _DEFAULTS) -> Supply:
     modes = FailureModes(network, options)
     frequency, outage_h = (
         modes.at_loads(modes.permanent(worth) + modes.temporary(worth) + modes.planned(worth))
-        for worth in (_once, _hours)
+        for worth in (once, hours)
     )
-    momentary, planned = modes.blinks() + modes.restored_in_moments(), modes.planned(_once)
+    momentary, planned = modes.blinks() + modes.restored_in_moments(), modes.planned(once)
     return Supply(
         frequency,
         outage_h,
-        momentary_per_year=modes.at_loads(momentary) if momentary or modes.temporary(_once) else None,
+        momentary_per_year=modes.at_loads(momentary) if momentary or modes.temporary(once) else None,
         planned_per_year=modes.at_loads(planned) if planned else None,
-        planned_h_per_year=modes.at_loads(modes.planned(_hours)) if planned else None,
+        planned_h_per_year=modes.at_loads(modes.planned(hours)) if planned else None,
         cost_per_year=_cost(modes) if options.costs else None,
     )
 
@@ -182,7 +182,7 @@ def contributions(network: Network, weights: Floats, options: Switching = _DEFAU
     return Contributions(
         *(
             np.maximum(_added((v * reach.to_components(weights) for reach, v in terms), modes.repair_h), 0)
-            for terms in (modes.permanent(_once), modes.permanent(_hours), waiting)
+            for terms in (modes.permanent(once), modes.permanent(hours), waiting)
         )
     )
 

@@ -1,0 +1,1 @@
+"""The outage log, read as evidence about the network's component types."""

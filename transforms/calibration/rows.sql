@@ -1,0 +1,19 @@
+-- Each sustained row of a complete year, and whether it is a fault of the modelled network.
+-- `calibration_equipment` and `calibration_feeders` tie the log's names to the network's.
+CREATE OR REPLACE TEMP VIEW calibration_rows AS
+SELECT outages.*, kinds.type,
+    CASE
+        WHEN planned THEN 'planned work'
+        WHEN loss_of_supply THEN 'loss of supply'
+        WHEN cause_group = 'load shedding' THEN 'load shedding'
+        WHEN major_event AND NOT getvariable('major_event_days') THEN 'major event days'
+        WHEN customers = 0 THEN 'no customer interrupted'
+        WHEN kinds.outside THEN 'equipment outside the network'
+        WHEN feeders.logged IS NULL AND NOT (feeder IS NULL AND getvariable('whole_log')) THEN 'no feeder of the network'
+        WHEN equipment IS NOT NULL AND kinds.type IS NULL THEN 'unknown equipment'
+    END AS left_out
+FROM core.outages
+LEFT JOIN calibration_equipment kinds ON kinds.logged = equipment
+LEFT JOIN calibration_feeders feeders ON feeders.logged = feeder
+WHERE fate IN ('counted', 'excluded') AND sustained AND reason IS DISTINCT FROM 'excluded_by_user'
+    AND year IN (SELECT year FROM core.years WHERE complete);
