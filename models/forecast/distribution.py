@@ -1,0 +1,107 @@
+"""A prediction as a whole distribution: zero with some chance, otherwise a location, a scale and a shape."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, stdtrit
+
+from feederwise.models.units import Floats
+
+# Shapes are tabulated at these probabilities, which crowd into the tails.
+KNOTS = ndtr(np.linspace(-3.3, 3.3, 67))
+_KNOT_WEIGHTS = np.diff(np.concatenate([[0], (KNOTS[1:] + KNOTS[:-1]) / 2, [1]]))
+# In the expected value and the CRPS, the 0.5 % worst years count as the mildest of them: no history
+# of a few years can say how bad they are, and a guess would outweigh all other years.
+_LAST_TRUSTED = int(np.searchsorted(KNOTS, 0.995))
+
+# Heavy tails on logs have no mean, and a feeder whose logs vary much owes that to its calm years.
+# So errors above the location are measured on a root of the value, as for a gamma variable.
+ROOT = 3.0
+PRIOR_ERRORS = 40.0  # past errors that weigh as much as Student's t in a learnt shape
+CLASS_ERRORS = 200  # the fewest from which a class of feeders learns a shape of its own
+CLASSES = 4
+
+
+def measured(log_ratio: Floats) -> Floats:
+    """An error on the model's scale, from the log of a value over exp(location)."""
+    return np.where(log_ratio > 0, ROOT * np.expm1(log_ratio / ROOT), log_ratio)
+
+
+def _ratio(error: Floats) -> Floats:
+    return np.exp(np.minimum(error, 0)) * (1 + np.maximum(error, 0) / ROOT) ** ROOT
+
+
+def student_shape(degrees: float) -> Floats:
+    return stdtrit(degrees, KNOTS)
+
+
+def learnt_shapes(errors: Floats, past_scales: Floats, scales: Floats, degrees: float) -> Floats:
+    """A shape for each of `scales`, from the standardised errors of past predictions of like scale.
+
+    Steady feeders err upwards, in storms. Erratic ones, which have few events, err downwards.
+    """
+    classes = np.array_split(np.argsort(past_scales), np.clip(len(errors) // CLASS_ERRORS, 1, CLASSES))
+    shapes = np.array([_learnt_shape(errors[members], degrees) for members in classes])
+    centres = [np.median(past_scales[members]) for members in classes]
+    weights = np.column_stack([np.interp(scales, centres, only) for only in np.eye(len(classes))])
+    return weights @ shapes
+
+
+def _learnt_shape(errors: Floats, degrees: float) -> Floats:
+    prior = student_shape(degrees)
+    points = np.unique(np.concatenate([prior, np.quantile(errors, KNOTS)]))
+    below = np.interp(points, np.sort(errors), np.arange(len(errors)) + 0.5, left=0, right=len(errors))
+    mixture = (below + PRIOR_ERRORS * np.interp(points, prior, KNOTS)) / (len(errors) + PRIOR_ERRORS)
+    return np.interp(KNOTS, mixture, points)
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """One for each feeder. A value above 0 is exp(location), times what an error of scale x Z stands for.
+
+    The location is NaN where no value above 0 has ever been seen; so is whatever depends on it.
+    """
+
+    zero_chance: Floats
+    location: Floats
+    scale: Floats
+    shape: Floats  # a row for each feeder: quantiles of Z at KNOTS
+    ceiling: float = np.inf
+
+    def quantile(self, probability: float) -> Floats:
+        within = (probability - self.zero_chance) / (1 - self.zero_chance)
+        standard = _between(within, np.broadcast_to(KNOTS, self.shape.shape), self.shape)
+        value = np.exp(self.location) * _ratio(self.scale * standard)
+        return np.where(within > 0, np.minimum(value, self.ceiling), 0.0)
+
+    def chance_above(self, value: float | Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            standard = measured(np.log(value) - self.location) / self.scale
+        below = _between(standard, self.shape, np.broadcast_to(KNOTS, self.shape.shape))
+        above = np.where(value > 0, 1 - below, 1.0)
+        return np.where(value < self.ceiling, (1 - self.zero_chance) * above, 0.0)
+
+    def expected(self) -> Floats:
+        return (1 - self.zero_chance) * (self._support() @ _KNOT_WEIGHTS)
+
+    def crps(self, actual: Floats) -> Floats:
+        """E|X - actual| - E|X - X'| / 2 (Gneiting and Raftery 2007), in the index's unit."""
+        support, positive = self._support(), 1 - self.zero_chance
+        miss = self.zero_chance * actual + positive * (np.abs(support - actual[:, None]) @ _KNOT_WEIGHTS)
+        rank = 2 * np.cumsum(_KNOT_WEIGHTS) - _KNOT_WEIGHTS - 1
+        among_positive = positive**2 * (support @ (rank * _KNOT_WEIGHTS))
+        return miss - among_positive - self.zero_chance * positive * (support @ _KNOT_WEIGHTS)
+
+    def _support(self) -> Floats:
+        shape = np.minimum(self.shape, self.shape[:, _LAST_TRUSTED, None])
+        values = np.exp(self.location)[:, None] * _ratio(self.scale[:, None] * shape)
+        return np.minimum(values, self.ceiling)
+
+
+def _between(x: Floats, xs: Floats, ys: Floats) -> Floats:
+    """Linear interpolation in each row's own table, flat beyond its ends."""
+    rows = np.arange(len(x))
+    right = np.clip((xs < x[:, None]).sum(axis=1), 1, xs.shape[1] - 1)
+    width = np.maximum(xs[rows, right] - xs[rows, right - 1], 1e-12)
+    part = np.clip((x - xs[rows, right - 1]) / width, 0, 1)
+    return ys[rows, right - 1] * (1 - part) + ys[rows, right] * part

@@ -1,0 +1,101 @@
+"""The pooled forecast: a hierarchical model of all feeders, and the system's that follows from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from feederwise.models.forecast import frequency, levels, pooling
+from feederwise.models.forecast.distribution import KNOTS, Distribution, learnt_shapes, measured
+from feederwise.models.forecast.lone import look_ahead
+from feederwise.models.forecast.panel import Panel, carried_forward, known_mean
+from feederwise.models.units import Floats, Ints
+
+# Guesses at year-to-year variances on the log scale, and the years of data that each is worth.
+STORM_SHARE, STORM_YEARS = 0.25, 1.0  # of the shock that feeders share, over a feeder's own noise
+LONE_VARIANCE, LONE_YEARS = 0.5**2, 3.0  # of a series that has no peers
+
+
+class Pooled(NamedTuple):
+    distribution: Distribution
+    system_variance: float  # of the log of the feeders' customer-weighted mean, from year to year
+
+
+def predict_feeders(panel: Panel, year: int, ceiling: float = np.inf) -> Pooled:
+    """Each feeder's distribution for `year`, from a panel of earlier years. No value exceeds `ceiling`."""
+    values, years = panel.values, np.append(panel.years, year)
+    known, some = ~np.isnan(values), values > 0
+    size = pooling.sizes(panel.customers)
+    regions = np.nan_to_num(carried_forward(panel.regions)[:, -1], nan=-1).astype(np.int64)
+    counts = None
+    if some.any() and (panel.events[some] > 0).all():
+        events = np.where(some, panel.events, values)
+        counts = frequency.count_events(events, years, size[:, -1], regions)
+    if some.any(axis=1).sum() < 2:
+        zero = counts.zero_chance if counts else frequency.zero_chances(values, years, 0 * size, size)
+        return Pooled(_without_peers(values, years, zero, LONE_VARIANCE, ceiling), LONE_VARIANCE)
+
+    logs = np.log(np.where(some, values, np.nan))
+    effects = pooling.year_effects(logs)
+    logs -= effects
+
+    # Where events are known, the level that is tracked is that of one event, and their number is added.
+    log_events = np.log(np.where(some, panel.events, 1)) if counts else np.zeros_like(logs)
+    expected, count_variance = (counts.log_mean, counts.log_variance) if counts else (0 * size, 0 * size)
+    each = logs - log_events
+    track = levels.track(
+        levels.Series(
+            steps=np.diff(years, prepend=years[0]).astype(float),
+            logs=each.T.copy(),
+            start=pooling.peer_levels(known_mean(each, axis=1), size[:, -1], regions),
+            size=size.T.copy(),
+            events=(expected - expected[:, :-1][known].mean()).T.copy(),
+            surprise=(log_events - expected[:, :-1]).T.copy(),
+        )
+    )
+    counting = (1 + track.level_by_events) ** 2 * count_variance
+    location, variance = track.location.T + expected, track.variance.T + counting
+
+    # A feeder's first year shows how peers differ, not how years do: it is used only for want of others.
+    later = some & (np.cumsum(known, axis=1) > 1)
+    used = later if later.any() else some
+    past_variance = variance[:, :-1][used]
+    errors = measured((logs - location[:, :-1])[used]) / np.sqrt(past_variance)
+    doubt = 1 / some.sum()  # few values leave the scale itself in doubt
+    shapes = learnt_shapes(errors, past_variance, variance[:, -1], 1 / (1 / track.degrees + doubt / 2))
+
+    noise = track.noise[-1] + counting[:, -1]
+    storms = look_ahead(effects, years, STORM_SHARE * float(np.median(noise[known.any(axis=1)])), STORM_YEARS)
+    total = variance[:, -1] * (1 + 2 * doubt) + storms.variance
+    shapes += (storms.shape - shapes) * (storms.variance / total)[:, None]
+    zero = counts.zero_chance if counts else frequency.zero_chances(values, years, location, size)
+    distribution = Distribution(zero, location[:, -1] + storms.level, np.sqrt(total), shapes, ceiling)
+
+    # A feeder's own luck averages out over the system. Storms do not.
+    weight = np.exp(size[:, -1] + location[:, -1]) * (1 - zero) * known[:, -1]
+    own_luck = float((weight / weight.sum()) ** 2 @ (noise + zero))
+    return Pooled(distribution, storms.noise + own_luck)
+
+
+def predict_system(panel: Panel, year: int, variance: float, ceiling: float = np.inf) -> Distribution:
+    """The system's distribution from its own earlier years, which hold every storm as it struck.
+
+    `variance` is what the feeders lead one to expect of its log, and matters most while years are few.
+    """
+    years = np.append(panel.years, year)
+    flat = np.zeros((1, len(years)))
+    zero = frequency.zero_chances(panel.values, years, flat, flat)
+    return _without_peers(panel.values, years, zero, variance, ceiling)
+
+
+def _without_peers(
+    values: Floats, years: Ints, zero: Floats, variance: float, ceiling: float
+) -> Distribution:
+    """At most one row has values above 0. Any other row can only be expected to be like it."""
+    level, scale, shape = np.nan, np.nan, np.full(len(KNOTS), np.nan)
+    some = values > 0
+    if some.any():
+        seen = years[np.append(some.any(axis=0), True)]
+        level, variance, shape, _ = look_ahead(np.log(values[some]), seen, variance, LONE_YEARS)
+        scale = np.sqrt(variance)
+    ones = np.ones(len(values))
+    return Distribution(zero, level * ones, scale * ones, np.outer(ones, shape), ceiling)

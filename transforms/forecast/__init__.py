@@ -1,0 +1,1 @@
+"""Tables of past yearly indices in; predictions, their backtest and its scores out."""

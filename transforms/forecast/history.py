@@ -1,0 +1,169 @@
+"""Read a table of past yearly indices.
+
+A history is a data frame with the columns KEY and FACTS, and one for each index. NaN is unknown.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from feederwise.models.errors import InputError
+from feederwise.transforms.forecast.measures import measure_of
+from feederwise.transforms.notes import note
+from feederwise.transforms.reading.names import header_key, name_key
+from feederwise.transforms.reading.options import DETECT, ReadOptions
+from feederwise.transforms.reading.records import Field, Records, read_records
+
+KEY = ["basis", "scope", "name", "year"]
+FACTS = ["region", "customers", "interruptions", "records", "bad_records"]
+SYSTEM = "system"
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+MAX_YEARS, MAX_CELLS = 100, 2_000_000
+
+_FIELDS = (
+    Field("year", "integer"),
+    Field("feeder", required=False, aliases=("name", "line")),
+    Field("region", required=False, blank=True),
+    Field("customers", "number", required=False, blank=True),
+    Field("interruptions", "integer", required=False, blank=True),
+    Field("records", "number", required=False, blank=True),
+    Field("bad_records", "number", required=False, blank=True),
+    Field("scope", required=False),
+    Field("basis", required=False),
+    Field("complete", "flag", required=False),
+)
+_TOTAL_NAMES = {SYSTEM, "total", "grandtotal", "all", "allfeeders", "overall", "systemtotal"}
+
+
+def read_history(path: Path, indices: Sequence[Field], options: ReadOptions = DETECT) -> pd.DataFrame:
+    """The complete years of the feeders and the system. An availability in percent becomes a share."""
+    for index in indices:
+        if header_key(index.name) in {header_key(field.name) for field in _FIELDS}:
+            raise InputError(f"{index.name!r} is not an index", "Name a column such as saidi_min.", file=path)
+    records = read_records(path, [*_FIELDS, *indices], options)
+    if not len(records):
+        raise InputError("has no rows under its header", "Add a row for each feeder and year.", file=path)
+    history = pd.DataFrame({"year": records["year"], **_names(records, path)})
+    history["basis"] = [name_key(basis) for basis in records["basis"]] if "basis" in records else "all"
+    history["region"] = (
+        [name_key(name) or None for name in records["region"]] if "region" in records else None
+    )
+    for fact in FACTS[1:]:
+        history[fact] = records[fact].astype(float) if fact in records else np.nan
+    _check_facts(history, records)
+    for index in indices:
+        if index.name in records:
+            history[index.name] = _index_values(records, index.name, path)
+    history = history[history["scope"].isin(["feeder", SYSTEM])]
+    if "complete" in records and not (complete := records["complete"][history.index]).all():
+        note(f"{path}: {(~complete).sum():,} rows are not marked complete, and are left out.")
+        history = history[complete]
+    history = _without_repeats(history, records, path)
+    _check_size(history, path)
+    return history.reset_index(drop=True)
+
+
+def _names(records: Records, path: Path) -> dict[str, np.ndarray]:
+    if "feeder" not in records:
+        note(f"{path}: there is no feeder column, so the rows are taken as the system's.")
+        return {"scope": np.full(len(records), SYSTEM), "name": np.full(len(records), SYSTEM)}
+    codes, spellings = pd.factorize(np.array(records["feeder"], dtype=object))
+    first: dict[str, str] = {}
+    names = np.array([first.setdefault(name_key(name), name) for name in spellings], dtype=object)
+    if len(first) < len(spellings):
+        other = int((names != spellings).argmax())
+        note(f"{path}: case and spaces in names are ignored: {spellings[other]!r} is {names[other]!r}.")
+    if "scope" in records:
+        scopes = np.array([name_key(scope) for scope in records["scope"]], dtype=object)
+        if not np.isin(scopes, ["feeder", SYSTEM]).any():
+            raise records.error(
+                0, "no row has the scope 'feeder' or 'system'", "Correct or remove that column."
+            )
+    else:
+        is_total = np.array([name_key(name) in _TOTAL_NAMES for name in names])
+        for name in sorted(set(names[is_total]) - {SYSTEM}):
+            note(f"{path}: the rows named {name!r} are taken as the system's.")
+        scopes = np.where(is_total[codes], SYSTEM, "feeder")
+    return {"scope": scopes, "name": np.where(scopes == SYSTEM, SYSTEM, names[codes])}
+
+
+def _refuse(records: Records, wrong: np.ndarray, field: str, why: str, remedy: str = "Correct it.") -> None:
+    if wrong.any():
+        position = int(np.argmax(wrong))
+        header = records.header_of.get(field, field)
+        raise records.error(position, f"{records[field][position]:g} in column {header!r} {why}", remedy)
+
+
+def _check_facts(history: pd.DataFrame, records: Records) -> None:
+    unlikely = ~history["year"].between(FIRST_YEAR, LAST_YEAR).to_numpy()
+    _refuse(
+        records, unlikely, "year", "is not a year", "Write all four digits of the year in which it starts."
+    )
+    for fact in FACTS[1:]:
+        _refuse(records, (history[fact] < 0).to_numpy(), fact, "is below 0")
+    too_many = (history["bad_records"] > history["records"]).to_numpy()
+    _refuse(records, too_many, "bad_records", "is more than all records")
+
+
+def _index_values(records: Records, name: str, path: Path) -> np.ndarray:
+    values, measure = records[name], measure_of(name)
+    _refuse(records, values < 0, name, "is below 0", "Correct it, or leave the cell empty if it is unknown.")
+    above_one = (values > 1).sum()
+    if measure.is_availability and above_one > (values <= 1).sum():
+        mixed = (values > 0) & (values <= 1)
+        _refuse(records, mixed, name, "is a share among percentages", "Write the whole column one way.")
+        _refuse(records, values > 100, name, "is more than the whole year")
+        note(f"{path}: {name} is in percent. Targets and results are shares of 1.")
+        return values / 100
+    _refuse(records, values > min(measure.whole_year, 1e15), name, "is more than a year can hold")
+    return values
+
+
+def _without_repeats(history: pd.DataFrame, records: Records, path: Path) -> pd.DataFrame:
+    if not history.duplicated(KEY).any():
+        return history
+    distinct = history.drop_duplicates()
+    if (clashes := distinct.duplicated(KEY)).any():
+        position = int(clashes.idxmax())
+        first = int((distinct[KEY] == distinct.loc[position, KEY]).all(axis=1).idxmax())
+        name, year = distinct.loc[position, ["name", "year"]]
+        raise records.error(
+            position,
+            f"{name!r} already has other figures for {year}, in row {records.rows[first]}",
+            "Keep one row for each feeder and year"
+            + ("." if "feeder" in records else ", and name a column 'feeder'."),
+        )
+    note(f"{path}: {len(history) - len(distinct):,} rows repeat an earlier row, and are left out.")
+    return distinct
+
+
+def _check_size(history: pd.DataFrame, path: Path) -> None:
+    years, feeders = history["year"].nunique(), history["name"].nunique()
+    if years > MAX_YEARS or years * feeders > MAX_CELLS:
+        raise InputError(
+            f"has {feeders:,} feeders and {years} years; the limits are {MAX_YEARS} years and "
+            f"{MAX_CELLS:,} feeders x years",
+            "Leave out the oldest years, or split the table.",
+            file=path,
+        )
+
+
+def with_system(history: pd.DataFrame, indices: Sequence[str]) -> pd.DataFrame:
+    """Where a year has no row for the system, add its feeders' customer-weighted mean."""
+    years = ["basis", "year"]
+    has_system = history["scope"].eq(SYSTEM).groupby([history[key] for key in years]).transform("any")
+    feeders = history[~has_system]
+    by_year = [feeders[key] for key in years]
+    system = feeders.groupby(years)[FACTS[1:]].sum(skipna=False)
+    for index in indices:
+        weight = feeders["customers"].where(feeders[index].notna())
+        system[index] = (feeders[index] * weight).groupby(by_year).sum() / weight.groupby(by_year).sum()
+    system = system.dropna(subset=indices, how="all").reset_index().assign(scope=SYSTEM, name=SYSTEM)
+    if len(system):
+        note(
+            "Where the history has no row for the system, its index is the customer-weighted mean of the "
+            "feeders that have both a value and a customer count in that year."
+        )
+    return pd.concat([history, system], ignore_index=True)

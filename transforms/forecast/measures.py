@@ -1,0 +1,47 @@
+"""What kind of index a column holds, as far as its name tells."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from feederwise.models.units import HOURS_PER_YEAR, Floats
+from feederwise.transforms.reading.names import words
+
+YEAR_MIN = HOURS_PER_YEAR * 60
+LEAP_YEAR_MIN = YEAR_MIN + 24 * 60
+
+Value = TypeVar("Value", float, Floats)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The models see an index as a loss: 0 or more, and higher is worse."""
+
+    name: str
+    unit: str = ""  # of its scores
+    whole_year: float = np.inf  # the loss in a year without any supply
+    is_share: bool = False  # of the year, and so scored in minutes
+    is_availability: bool = False
+
+    def flipped(self, value: Value) -> Value:
+        """The loss for a value of the index, and the value for a loss."""
+        return 1 - value if self.is_availability else value
+
+    @property
+    def scored_per_loss(self) -> float:
+        return YEAR_MIN if self.is_share else 1.0
+
+
+def measure_of(name: str) -> Measure:
+    said = set(words(name))
+    if said & {"asai", "availability", "asui", "unavailability"}:
+        is_availability = not said & {"asui", "unavailability"}
+        return Measure(name, "min", 1.0, True, is_availability)
+    if said & {"saidi", "asidi", "cml", "dec"}:
+        if said & {"h", "hr", "hrs", "hour", "hours", "dec"}:
+            return Measure(name, "h", LEAP_YEAR_MIN / 60)
+        return Measure(name, "min" if said & {"min", "mins", "minutes", "cml"} else "", LEAP_YEAR_MIN)
+    if said & {"saifi", "asifi", "maifi", "fec"}:
+        return Measure(name, "interruptions")
+    return Measure(name)

@@ -1,0 +1,82 @@
+"""A project's history: its logs' complete years, after those of a table of past indices."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from feederwise.models.errors import InputError
+from feederwise.models.units import Floats
+from feederwise.transforms.database import Database, script
+from feederwise.transforms.forecast.history import KEY, read_history, with_system
+from feederwise.transforms.notes import listed, note
+from feederwise.transforms.reading.names import name_key
+from feederwise.transforms.reading.options import ReadOptions
+from feederwise.transforms.reading.records import Field
+
+INDICES = ["saidi_min", "asai", "saifi"]  # ASAI straight after SAIDI, whose fit it uses
+BASES = ("all", "without_med")
+_WITHOUT_MED = {
+    "saidi_without_med_min": "saidi_min",
+    "asai_without_med": "asai",
+    "saifi_without_med": "saifi",
+}
+_FIELDS = [
+    Field(name, "number", required=False, blank=True, aliases=["saidi_minutes"] * (name == "saidi_min"))
+    for name in (*INDICES, *_WITHOUT_MED)
+]
+
+
+def year_minutes(database: Database, years: object) -> Floats:
+    """The real length of each reporting year."""
+    month = database.value("SELECT month(starts) FROM core.years") or 1
+    starts = ((np.asarray(years, dtype=np.int64) - 1970) * 12 + month - 1).astype("datetime64[M]")
+    return ((starts + 12).astype("datetime64[m]") - starts.astype("datetime64[m]")).astype(float)
+
+
+def project_history(database: Database, table: Path | None, options: ReadOptions) -> pd.DataFrame:
+    logged = database.frame(script(__file__, "logged"))
+    if table is None:
+        return logged
+    past = _read_table(database, table, options)
+    covered = pd.MultiIndex.from_frame(past[["basis", "year"]]).isin(
+        set(zip(logged["basis"], logged["year"], strict=True))
+    )
+    if covered.any():
+        years = sorted(set(past["year"][covered]))
+        note(f"{table}: where the logs cover a year in full, their figures stand ({listed(years)}).")
+    past = with_system(past[~covered], INDICES)
+
+    names = database.frame("SELECT DISTINCT name FROM out.indices WHERE scope = 'feeder'")["name"]
+    as_logged = {name_key(name): name for name in names}
+    feeders = past["name"][past["scope"] == "feeder"].unique()
+    if as_logged and (strangers := [name for name in feeders if name_key(name) not in as_logged]):
+        note(f"{table}: these feeders are not in the logs, and are kept apart: {listed(strangers)}.")
+    past["name"] = past["name"].map({n: as_logged.get(name_key(n), n) for n in feeders}).fillna(past["name"])
+    both = pd.concat([past, logged], ignore_index=True) if len(logged) else past
+    return both.assign(region=both["region"].map(name_key, na_action="ignore"))
+
+
+def _read_table(database: Database, path: Path, options: ReadOptions) -> pd.DataFrame:
+    """A row for each basis, with SAIDI and ASAI each filled from the other."""
+    table = read_history(path, _FIELDS, options)
+    if not any(field.name in table for field in _FIELDS):
+        remedy = "Name a column saidi_min (in minutes), saifi or asai."
+        raise InputError("has no index that is predicted", remedy, file=path)
+    if missing := [index for index in INDICES if index not in table]:
+        if "saifi" in missing:
+            note(f"{path}: there is no column saifi, so SAIFI is predicted from the logs alone.")
+        if {"saidi_min", "asai"} <= set(missing):
+            note(f"{path}: there is no column saidi_min or asai, so they are predicted from the logs alone.")
+    wide = table.loc[table["basis"] == "all", [*KEY, "region", "customers", "records", "bad_records"]]
+    wide = wide.assign(
+        basis="without_med", **{to: table.get(name, np.nan) for name, to in _WITHOUT_MED.items()}
+    )
+    table = pd.concat([table[table["basis"].isin(BASES)], wide.dropna(subset=INDICES, how="all")])
+    table = (
+        table.drop(columns=list(_WITHOUT_MED), errors="ignore").drop_duplicates(KEY).reset_index(drop=True)
+    )
+    minutes = year_minutes(database, table["year"])
+    table["saidi_min"] = table["saidi_min"].fillna((1 - table["asai"]) * minutes)
+    table["asai"] = table["asai"].fillna(1 - table["saidi_min"] / minutes)
+    return table

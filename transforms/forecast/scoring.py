@@ -1,0 +1,108 @@
+"""Score a backtest, and say in words which method has done best."""
+
+from typing import Any
+
+import numpy as np
+
+from feederwise.models.forecast import scores
+from feederwise.models.forecast.panel import known_mean
+from feederwise.models.units import Bools, Floats
+from feederwise.transforms.forecast.rolling import INTERVALS, Rolled, error_pct
+
+MIN_CASES = 3
+REFERENCE = "last_year"
+
+Row = dict[str, Any]
+
+
+def score_rows(rolled: Rolled, since: int = 0) -> list[Row]:
+    """A row for each method, best first, on the cases that all of them predict. None with too few cases.
+
+    A network model may predict fewer cases. It then meets the others in a comparison of its own.
+    """
+    predicts = {method: ~np.isnan(table) for method, table in rolled.predicted.items()}
+    network = predicts.pop("network", np.False_)
+    cases = np.all([*predicts.values(), ~np.isnan(rolled.actual)], axis=0) & (rolled.past.years >= since)
+    if (cases & ~network).any():
+        comparisons = [("all", cases, list(predicts)), ("network", cases & network, list(rolled.predicted))]
+    else:
+        comparisons = [("all", cases, list(rolled.predicted))]
+    rows: list[Row] = []
+    for comparison, shared, methods in comparisons:
+        if shared.sum() >= MIN_CASES:
+            scored = [_scores(rolled, method, shared, comparison) for method in methods]
+            rows += sorted(scored, key=lambda row: (row["mae"], row["method"] != REFERENCE))
+    return rows
+
+
+def _scores(rolled: Rolled, method: str, cases: Bools, comparison: str) -> Row:
+    measure, actual, predicted = rolled.measure, rolled.actual, rolled.predicted[method]
+    is_pooled, scale = method == "pooled", measure.scored_per_loss
+    error = predicted - actual
+    skill, low, high = scores.skill(np.abs(error), np.abs(rolled.predicted[REFERENCE] - actual), cases)
+    crps = np.abs(error)
+    if is_pooled:  # it has no distribution, and predicts 0, until some value above 0 has been seen
+        crps = np.where(np.isnan(rolled.pooled["crps"]), crps, rolled.pooled["crps"])
+    years = rolled.past.years[cases.any(axis=0)]
+
+    def mean(table: Floats) -> float:
+        return float(known_mean(table[cases], axis=0))
+
+    row = {
+        "year": int(years[-1]),
+        "comparison": comparison,
+        "method": method,
+        "years": len(years),
+        "cases": int(cases.sum()),
+        "unit": measure.unit,
+        "mae": scale * mean(np.abs(error)),
+        "bias": scale * mean(error),
+        "crps": scale * mean(crps),
+        "mape_pct": mean(np.abs(error_pct(measure.flipped(actual), measure.flipped(predicted)))),
+        "skill": skill,
+        "skill_low": low,
+        "skill_high": high,
+    }
+    for level in INTERVALS:
+        lower, upper = rolled.pooled[f"lower_{level}"], rolled.pooled[f"upper_{level}"]
+        inside = np.where(np.isnan(upper), np.nan, (lower <= actual) & (actual <= upper))
+        row[f"coverage_{level}"] = mean(inside) if is_pooled else np.nan
+    # Where many medians are 0, the expected value still ranks the feeders.
+    ranked = predicted + 1e-9 * np.nan_to_num(rolled.pooled["expected"]) if is_pooled else predicted
+    return row | {"worst_tenth_named": scores.worst_tenth_named(ranked, actual, cases)}
+
+
+def verdict(rolled: Rolled, rows: list[Row]) -> Row:
+    """The best method of `score_rows`, whether it clearly beats last year's value, and a statement."""
+    if not rows:
+        return {"method": None, "beats_last_year": None, "statement": too_little(len(rolled.past.years))}
+    best = rows[0]
+    method, skill, low, high = best["method"], best["skill"], best["skill_low"], best["skill_high"]
+    over = f"{best['cases']:,} predictions in {_years(best['years'])}"
+    if method == REFERENCE:
+        text = f"No method has done better than {REFERENCE} over {over}."
+    else:
+        text = (
+            f"{method} has done best over {over}: its mean absolute error is {skill:.1%} below {REFERENCE}'s"
+        )
+        if np.isnan(low):
+            text += ". That is too little history to tell skill from luck."
+        else:
+            text += f" (95% interval {low:.1%} to {high:.1%})." + (" That may be luck." if low <= 0 else "")
+    for other in rows:
+        if other["comparison"] == other["method"] == "network":
+            rivals = [row["method"] for row in rows if row["comparison"] == "network"]
+            place = f"{rivals.index('network') + 1} of {len(rivals)}"
+            text += f" On the {other['cases']:,} cases that the network model predicts, it ranks {place}."
+    return {"method": method, "beats_last_year": bool(low > 0), "statement": text}
+
+
+def too_little(years: int) -> str:
+    return (
+        f"Too little history to score any method: it has {_years(years)} in full. "
+        f"It takes at least {MIN_CASES} predictions whose outcome is known."
+    )
+
+
+def _years(count: int) -> str:
+    return f"{count} year{'' if count == 1 else 's'}"
