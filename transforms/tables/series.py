@@ -4,11 +4,14 @@ from feederwise.transforms.tables import YEAR, Column, Table, count, flag, numbe
 
 SERIES = text("series", "Its name in the project file")
 QUANTITY = text(
-    "quantity", "`power`, `ghi`, `dni`, `dhi`, `poa`, `temperature`, `wind`, `gust`, `precipitation` or `storm`"
+    "quantity",
+    "`power`, `ghi`, `dni`, `dhi`, `poa`, `temperature`, `wind`, `gust`, `precipitation` or `storm`",
 )
 SOURCE = Column("source_id", "INTEGER", "The file and sheet in `raw.series_sources`")
 ROW = Column("row", "INTEGER", "Row as a spreadsheet numbers it")
-START = Column("start_time", "TIMESTAMP", "Start in local standard time; a typical year stands in 2001 or 1996")
+START = Column(
+    "start_time", "TIMESTAMP", "Start in local standard time; a typical year stands in 2001 or 1996"
+)
 VALUE = number("value", "In the unit that `out.series` gives")
 FLAGS = Column("flags", "VARCHAR[]", "Codes in `core.series_rules`")
 
@@ -20,7 +23,6 @@ SOURCES = Table(
         SERIES,
         text("file", "The file"),
         text("sheet", "The sheet of a workbook"),
-        text("sha256", "Hash of the file"),
         Column("headers", "VARCHAR[]", "The columns"),
     ),
     key=("source_id",),
@@ -87,6 +89,8 @@ SUMMARY = Table(
         text("unit", "Unit of the values; empty where the file names none"),
         text("columns", "The columns read, or the weather series that the output comes from"),
         flag("typical", "A typical year, with no real dates"),
+        text("timezone", "Time zone of the site, where known"),
+        Column("utc_offset_min", "INTEGER", "Of its standard time, where known", "min"),
         Column("first_hour", "TIMESTAMP", "Start of the first hour, in local standard time"),
         Column("last_hour", "TIMESTAMP", "Start of the last hour"),
         number("step_min", "Step of the readings", "min"),
@@ -94,6 +98,7 @@ SUMMARY = Table(
         count("quarantined", "Readings that could not be used"),
         number("mean", "Mean of the hours"),
         number("maximum", "Highest hour"),
+        number("nameplate", "What counts as full power: the nameplate, or the peak of a load"),
         count("hours", "Hours from the first to the last"),
         count("gap", "Left without a value"),
         count("filled", "Filled from their neighbours"),
@@ -112,7 +117,11 @@ WEATHER_RATES = Table(
     "out.weather_rates",
     "Forced, sustained outages in normal and adverse weather, over the time that both log and series cover.",
     (
-        Column("year", "INTEGER", "Calendar year in which the reporting year starts; empty for all years together"),
+        Column(
+            "year",
+            "INTEGER",
+            "Calendar year in which the reporting year starts; empty for all years together",
+        ),
         text("scope", "`system` or `feeder`"),
         text("name", "The feeder; `system` for the system"),
         text("weather", "`normal` or `adverse`"),
@@ -133,7 +142,9 @@ WEATHER_TRANSITIONS = Table(
     "Weather as two Markov chains, estimated from the whole series, and so the same in every year.",
     (
         YEAR,
-        Column("step_h", "INTEGER", "1: `normal` and `adverse` hours. 24: `sunny`, `windy` and `wet` days", "h"),
+        Column(
+            "step_h", "INTEGER", "1: `normal` and `adverse` hours. 24: `sunny`, `windy` and `wet` days", "h"
+        ),
         text("from_state", "The weather of one step"),
         text("to_state", "The weather of the next"),
         count("transitions", "Such steps in the series"),

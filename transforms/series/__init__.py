@@ -1,0 +1,1 @@
+"""Hourly series: from files to checked hours, and from those to adequacy and weather tables."""

@@ -1,0 +1,102 @@
+"""What the user can say about a series. The command and the project file share these keys."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from feederwise.models.errors import InputError
+from feederwise.transforms.reading.keys import ReadKeys
+
+Kind = Literal["load", "solar", "wind", "generation", "weather"]
+Quantity = Literal["ghi", "dni", "dhi", "poa", "temperature", "wind", "gust", "precipitation"]
+Droppable = Literal["stuck", "spike", "negative", "sun_at_night", "suspect"]
+
+ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+
+
+class SeriesOptions(ReadKeys):
+    column: Annotated[tuple[str, ...], ONE_OR_MORE] = Field(
+        (), description="The column of power, or several to add up; `*` stands for any text"
+    )
+    unit: str | None = Field(None, description="Its unit, such as `kW`, or `kWh` for the energy of each step")
+    columns: dict[Quantity, str] = Field({}, description="The column of each weather quantity")
+    units: dict[Quantity, str] = Field({}, description="The unit of each weather quantity")
+    nameplate: float | None = Field(
+        None, gt=0, description="Nameplate, or peak of a load, in the file's unit of power; else the maximum"
+    )
+    timezone: str | None = Field(None, description="Time zone of the site; that of the logs if left out")
+    clock: Literal["local", "standard", "utc"] | None = Field(
+        None, description="Whether the stamps follow daylight saving, keep standard time, or are in UTC"
+    )
+    stamps: Literal["start", "end"] | None = Field(None, description="The end of its step that a stamp marks")
+    step_min: int | None = Field(None, ge=1, le=60, description="Step of a column without stamps, in minutes")
+    year: int | None = Field(None, ge=1901, le=2199, description="The year that an undated series belongs to")
+    typical: bool = Field(False, description="Drop the year, and pair by month, day and hour")
+    max_fill_h: int = Field(3, ge=0, le=24, description="Longest gap that is filled, in hours")
+    max_gaps: float = Field(0.1, ge=0, lt=1, description="Largest share of hours that may lack a reading")
+    drop: Annotated[tuple[Droppable, ...], ONE_OR_MORE] = Field(
+        (), description="Flags whose readings are treated as gaps"
+    )
+    latitude: float | None = Field(None, ge=-90, le=90, description="Degrees north, if the file does not say")
+    longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east")
+    tilt_deg: float | None = Field(None, ge=0, le=90, description="Tilt of a solar array; else the latitude")
+    azimuth_deg: float | None = Field(
+        None, ge=0, le=360, description="Where it faces, clockwise from north; else towards the equator"
+    )
+    height_m: float = Field(10, ge=1, le=500, description="Height at which the wind speed was measured")
+    hub_height_m: float = Field(80, ge=1, le=500, description="Height of a turbine's hub")
+    power_curve: tuple[tuple[float, float], ...] = Field(
+        (),
+        description="Pairs of speed in m/s and power in any unit, up to the cut-out; else a generic turbine",
+    )
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"{name!r} is not a time zone; give a name such as America/New_York") from None
+
+    @field_validator("power_curve")
+    @classmethod
+    def _rising(cls, curve: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        speeds, power = [speed for speed, _ in curve], [power for _, power in curve]
+        if curve and (len(curve) < 2 or speeds != sorted(set(speeds)) or min(power) < 0 or max(power) == 0):
+            raise ValueError("needs two or more pairs with rising speeds, and power of 0 or more")
+        return curve
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        if self.typical and self.year:
+            raise ValueError("give `typical` or `year`, not both")
+        return self
+
+
+@dataclass(frozen=True)
+class Request:
+    """A series to read. `flag` is the command's flag for its options; a project has keys instead."""
+
+    name: str
+    kind: Kind
+    files: Sequence[Path]
+    options: SeriesOptions
+    flag: str | None = None
+
+    def option(self, key: str, value: str = "...") -> str:
+        """An option as this user would write it."""
+        if self.flag:
+            return f"{self.flag} {key}={value}"
+        is_bare = value in ("...", "true") or value.replace(".", "").isdigit()
+        return f"`{key} = {value if is_bare else f'{chr(34)}{value}{chr(34)}'}` under [series.{self.name}]"
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        if len(self.files) == 1:
+            return InputError(cause, remedy, file=self.files[0])
+        return InputError(cause, remedy, key=f"series.{self.name}")

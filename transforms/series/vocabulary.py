@@ -1,0 +1,179 @@
+"""What a column's name says: a part of the time, a quantity, a unit."""
+
+import re
+from typing import NamedTuple
+
+from feederwise.transforms.reading.names import words
+from feederwise.transforms.reading.values import folded
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+class Unit(NamedTuple):
+    """Standard value = (value + shift) x factor. A `per_step` value is a total over its step, not a rate."""
+
+    name: str
+    dimension: str
+    factor: float = 1.0
+    per_step: bool = False
+    shift: float = 0.0
+
+
+PER_UNIT = Unit("pu", "power")
+STANDARD_UNITS = {
+    "power": "MW",
+    "irradiance": "W/m2",
+    "speed": "m/s",
+    "temperature": "C",
+    "depth": "mm",
+    "flag": "0 or 1",
+}
+DIMENSIONS = {
+    "power": "power",
+    **dict.fromkeys(("ghi", "dni", "dhi", "poa"), "irradiance"),
+    **dict.fromkeys(("wind", "gust"), "speed"),
+    "temperature": "temperature",
+    "precipitation": "depth",
+    "storm": "flag",
+}
+
+# Patterns of a header's words, joined by spaces. The first that fits stands.
+_UNITS = {
+    r"kwh m ?2": Unit("kWh/m2", "irradiance", 1000, True),
+    r"wh m ?2": Unit("Wh/m2", "irradiance", 1, True),
+    r"mj m ?2": Unit("MJ/m2", "irradiance", 1e6 / 3600, True),
+    r"kw m ?2": Unit("kW/m2", "irradiance", 1000),
+    r"w ?m ?2": Unit("W/m2", "irradiance"),
+    r"m s|mps|ms( 1)?$": Unit("m/s", "speed"),
+    r"km ?h|kph": Unit("km/h", "speed", 1 / 3.6),
+    r"mph": Unit("mph", "speed", 0.44704),
+    r"knots?|kts?|kn": Unit("kt", "speed", 1852 / 3600),
+    **{
+        f"{prefix.lower()}w{hour}": Unit(f"{prefix}W{hour}", "power", factor, bool(hour))
+        for prefix, factor in (("G", 1e3), ("M", 1.0), ("k", 1e-3))
+        for hour in ("h", "")
+    },
+    r"wh$": Unit("Wh", "power", 1e-6, True),
+    r"(?:w|watts?)$": Unit("W", "power", 1e-6),
+    r"pu|p u|per unit|%|cf|capacity factor": PER_UNIT,
+    r"(?:deg ?|o)?c|celsius": Unit("C", "temperature"),
+    r"(?:deg ?|o)?f|fahrenheit": Unit("F", "temperature", 5 / 9, shift=-32),
+    r"k|kelvin": Unit("K", "temperature", shift=-273.15),
+    r"mm (?:h|hr|hour)": Unit("mm/h", "depth"),
+    r"mm": Unit("mm", "depth", 1, True),
+    r"cm": Unit("cm", "depth", 10, True),
+    r"in$|inch(?:es)?": Unit("in", "depth", 25.4, True),
+}
+
+
+def unit_in(text: str, *dimensions: str) -> Unit | None:
+    joined = " ".join(words(text))
+    for pattern, unit in _UNITS.items():
+        if re.search(rf"(?:^| )(?:{pattern})(?: |$)", joined):
+            if unit.dimension in dimensions:
+                return unit
+            if unit.dimension == "irradiance":  # its watts are no power
+                return None
+    return None
+
+
+def unit_names(dimension: str) -> str:
+    return ", ".join(unit.name for unit in _UNITS.values() if unit.dimension == dimension)
+
+
+_TIME_PARTS = {
+    "date": _set(
+        "date data fecha datum datetime timestamp stamp zeitstempel horodate horodatage settlementdate dt"
+    ),
+    "hour": _set(
+        "hour hours hr h he hb hora heure stunde time zeit uhrzeit horario period periodo periode interval "
+        "intervalo slot hourending step timestep"
+    ),
+    "minute": _set("minute minutes min minuto"),
+    "day": _set("day dy dia jour tag doy"),
+    "month": _set("month mo mes mois monat"),
+    "year": _set("year yr ano annee jahr"),
+}
+_ENDS = _set("end ending ended he hourending fin fim final ende bis to")
+_STARTS = _set("start starting beginning begin hb inicio debut beginn von from")
+_UTC = _set("utc gmt")
+_QUALIFIERS = (
+    _ENDS
+    | _STARTS
+    | _UTC
+    | _set("of the at de do du der des la e y et und local standard lst no number index settlement trading")
+    | _set("delivery reading operating half")
+)
+
+
+def time_part(name: str) -> str | None:
+    found = set(words(re.sub(r"[(\[].*", "", name))) - _QUALIFIERS | (set(words(name)) & {"he", "hb"})
+    if not found <= frozenset().union(*_TIME_PARTS.values()):
+        return None
+    return next((part for part, names in _TIME_PARTS.items() if found & names), None)
+
+
+def marks_end(name: str) -> bool | None:
+    found = set(words(name))
+    return False if found & _STARTS else True if found & _ENDS else None
+
+
+def utc_offset_min(name: str) -> int | None:
+    """Of a header such as `Time (UTC)` or `Date, GMT-05:00`."""
+    if not set(words(name)) & _UTC:
+        return None
+    found = re.search(r"(?:utc|gmt) ?([+-])(\d\d?)(?::?(\d\d))?", folded(name))
+    return (int(found[2]) * 60 + int(found[3] or 0)) * int(f"{found[1]}1") if found else 0
+
+
+def is_decoy_date(name: str) -> bool:
+    return bool(set(words(name)) & _set("export exported updated created modified issued published printed"))
+
+
+# The first that fits stands; "other" is what a series never is.
+_QUANTITIES = {
+    "other": _set(
+        "id code flag flags quality status uncert dst weekday dow week holiday latitude longitude lat lon "
+        "elevation price rrp cost eur usd var kvar mvar kvarh mvarh reactive voltage kv pf frequency hz "
+        "humidity pressure direction dir dew dewpoint wet apparent feels soil cell module clearsky "
+        "extraterrestrial precipitable probability"
+    ),
+    "gust": _set("gust gusts rajada racha rafale rafales boe boen windgust"),
+    "precipitation": _set(
+        "precipitation precip prcp rain rainfall precipitacao precipitacion chuva lluvia pluie niederschlag"
+    ),
+    "temperature": _set("temperature temp tamb temperatura temperatur lufttemperatur drybulb bulb"),
+    "poa": _set("poa plane gti tilted"),
+    "dni": _set("dni beam"),
+    "dhi": _set("dhi diffuse dif difusa"),
+    "ghi": _set(
+        "ghi irradiance irradiation radiation insolation irradiancia radiacao radiacion rayonnement "
+        "globalstrahlung"
+    ),
+    "speed": _set("speed windspeed wspd ws velocidade velocidad vitesse windgeschwindigkeit"),
+    "load": _set(
+        "load demand totaldemand consumption usage carga demanda consumo charge consommation last verbrauch "
+        "lastgang"
+    ),
+    "solar": _set("solar pv photovoltaic fotovoltaica solaire photovoltaik"),
+    "wind": _set("wind vento viento vent eolica eolien eolienne turbine"),
+    "generation": _set(
+        "generation gen output production electricity geracao generacion producao produccion erzeugung hydro"
+    ),
+}
+
+
+def quantity_in(name: str) -> str | None:
+    """A weather quantity with `speed` for the wind's; `load`, `solar`, `wind`, `generation`, `power`; `other`."""
+    found = set(words(name))
+    quantity = next((quantity for quantity, names in _QUANTITIES.items() if found & names), None)
+    unit = unit_in(name, "irradiance", "speed", "power")
+    if quantity in (None, "solar", "wind") and unit and unit.dimension != "power":
+        return "ghi" if unit.dimension == "irradiance" else "speed"
+    if quantity == "dni" and "normal" not in found and "dni" not in found and "horizontal" in found:
+        return "other"
+    if quantity == "ghi" and "direct" in found:
+        return "dni" if "normal" in found else "other"
+    return quantity or ("power" if unit else None)
