@@ -81,7 +81,7 @@ def in_series(branch: Branch) -> Chain:
 def _together(chains: Sequence[Chain]) -> tuple[csr_array, Floats, Ints]:
     """Rates and steady state of independent chains, and each chain's state in each joint state."""
     rates = reduce(lambda a, b: kronsum(b, a, format="csr"), [chain.rates_per_year for chain in chains])
-    probabilities = reduce(np.kron, map(steady_state, chains))
+    probabilities = reduce(lambda a, b: np.outer(a, b).ravel(), map(steady_state, chains))
     return rates, probabilities, np.indices([len(chain.states) for chain in chains]).reshape(len(chains), -1)
 
 

@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 from feederwise.models.errors import InputError
 from feederwise.models.markov.dissection import Front, dissect
 from feederwise.models.markov.elimination import eliminate
+from feederwise.models.markov.multilevel import iterate
 from feederwise.models.markov.reversible import detailed_balance
 from feederwise.models.units import Floats
 
@@ -22,8 +23,6 @@ def balance(rates: csr_array) -> Floats:
     if found is None:
         found = _eliminated(rates, QUICK_OPERATIONS)
     if found is None:
-        from feederwise.models.markov.multilevel import iterate  # loads numba
-
         found = iterate(rates, balance)
     if found is None:
         found = _eliminated(rates, MAX_OPERATIONS)

@@ -63,7 +63,7 @@ def long_run(chain: Chain, start: int = 0) -> Floats:
 
 
 def mttf_h(chain: Chain, down: Bools, start: int = 0) -> float:
-    """Mean time from the state at position `start` to the first in `down`; infinite if that may never come."""
+    """Mean time from the state at position `start` to the first in `down`; infinite if it may never come."""
     down = np.asarray(down, dtype=bool)
     if down[start]:
         return 0.0

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from feederwise.models.compiled import compiled
 from feederwise.models.markov.chain import row_of_each, sparse
 from feederwise.models.units import Floats, Ints
 
@@ -98,7 +98,7 @@ def _cycle(inflows: csr_array, levels: list[_Level], weights: Floats, solve_smal
         return _scaled(solve_small(csr_array(inflows.T)))
     level = levels[0]
     weights = _swept(inflows, weights)
-    totals = np.bincount(level.group, weights)
+    totals = np.asarray(np.bincount(level.group, weights), dtype=float)
     shares = weights / totals[level.group]
     level.coarse.data = np.maximum(level.merge @ (inflows.data * shares[inflows.indices]), FLOOR)
     return _swept(inflows, shares * _cycle(level.coarse, levels[1:], totals, solve_small)[level.group])
@@ -111,8 +111,9 @@ def _levels(inflows: csr_array, weights: Floats) -> list[_Level]:
         flows.data *= weights[flows.indices]
         flows.data += FLOOR**1.2
         both = csr_array(flows + flows.T)
-        group = _groups(both.indptr, both.indices, both.data, np.argsort(both.sum(axis=1), kind="stable"))
-        weights = np.bincount(group, weights)
+        quietest_first = np.argsort(both.sum(axis=1), kind="stable")
+        group = compiled(_groups, worthwhile=True)(both.indptr, both.indices, both.data, quietest_first)
+        weights = np.asarray(np.bincount(group, weights), dtype=float)
         pairs = group[row_of_each(flows)] * len(weights) + group[flows.indices]
         order = np.flatnonzero(pairs % (len(weights) + 1))  # transitions within a group vanish
         order = order[np.argsort(pairs[order])]
@@ -133,11 +134,11 @@ def _scaled(weights: Floats) -> Floats:
 
 def _swept(inflows: csr_array, weights: Floats) -> Floats:
     weights = weights.copy()
-    _sweep(inflows.indptr, inflows.indices, inflows.data, inflows.T @ np.ones(len(weights)), weights)
+    sweep = compiled(_sweep, worthwhile=True)
+    sweep(inflows.indptr, inflows.indices, inflows.data, inflows.T @ np.ones(len(weights)), weights)
     return _scaled(weights)
 
 
-@njit(cache=True)
 def _sweep(starts: Ints, sources: Ints, rates: Floats, exits: Floats, weights: Floats) -> None:
     """Gauss-Seidel, forward and back."""
     size = len(weights)
@@ -149,7 +150,6 @@ def _sweep(starts: Ints, sources: Ints, rates: Floats, exits: Floats, weights: F
         weights[state] = DAMPING * inflow / exits[state] + (1 - DAMPING) * weights[state]
 
 
-@njit(cache=True)
 def _groups(starts: Ints, neighbours: Ints, flows: Floats, order: Ints) -> Ints:
     """Each state that is still alone joins its strongest neighbour, preferring one that is alone too."""
     group = np.full(len(order), -1)

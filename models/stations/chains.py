@@ -1,7 +1,7 @@
 """The n+2 chain of a subsystem (sections 2, 3 and 5.2 of the paper).
 
-A state says why each branch is out, and which step of which fault the dispatcher is at. Only a fault that cuts
-the supply starts a procedure, and no new fault comes during its few minutes.
+A state says why each branch is out, and which step of which fault the dispatcher is at. Only a fault that
+cuts the supply starts a procedure, and no new fault comes during its few minutes.
 """
 
 from collections.abc import Iterator
@@ -66,7 +66,7 @@ class SubsystemChain:
 
 
 def subsystem_chain(subsystem: Subsystem, *, add_repair_rates: bool) -> SubsystemChain:
-    """`add_repair_rates` ends the joint repair of a unit and its breaker at the sum of their rates (equation 2).
+    """`add_repair_rates` repairs a unit and its stuck breaker at the sum of their rates (equation 2).
 
     That is when the first of the two is done. Without it, the branch waits for both.
     """

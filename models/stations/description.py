@@ -1,4 +1,4 @@
-"""A station in an engineer's terms: subsystems in series, each of parallel branches, each of units in series."""
+"""A station: subsystems in series, each of parallel branches, each of units in series."""
 
 from dataclasses import dataclass
 
@@ -41,7 +41,7 @@ class Subsystem:
 
 @dataclass(frozen=True)
 class Station:
-    """An interruption costs `cost_per_mw` for each MW cut off, and `cost_per_mwh` for each MWh not supplied."""
+    """An interruption costs `cost_per_mw` for each MW cut off, and `cost_per_mwh` for each MWh lost."""
 
     name: str
     subsystems: tuple[Subsystem, ...]

@@ -41,7 +41,7 @@ RESOURCE_INDICES = Table(
         METHOD,
         text(
             "scope",
-            "`resource`: it and the substation are out in its favourable weather. `load`: some load is not supplied",
+            "`resource`: it and the substation are out in its favourable weather. `load`: some load is off",
         ),
         text("name", "The resource; or `with_resources` or `without_resources`"),
         number(

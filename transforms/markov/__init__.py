@@ -1,0 +1,1 @@
+"""State models, stations and resources: from their descriptions to rows."""
