@@ -22,7 +22,7 @@ def capacity_tables(plant: Plant, ratios: Floats, segments: int) -> list[Levels]
             # A sum costs the product of the tables' lengths, so its parts get at most SEGMENTS bands.
             bands = max(1, min(segments, int(SEGMENTS / max(ratio, 1))))
             parts = [segmented(part.power, bands, part.probability) for part in parts]
-        tables.append(reduce(lambda first, second: combined(first, second, bands), parts))  # noqa: B023
+        tables.append(reduce(lambda first, second: combined(first, second, bands), parts))
     return tables
 
 

@@ -8,6 +8,7 @@ from feederwise.transforms.reading.toml import Section
 
 if TYPE_CHECKING:
     from feederwise.models.adequacy.description import Battery
+    from feederwise.models.adequacy.integration import Unit
 
 Ratio = Annotated[float, Field(gt=0, le=1000)]
 Segments = Annotated[int, Field(ge=1, le=1_000_000)]
@@ -42,6 +43,19 @@ class UnitKeys(IslandKeys):
     repair_h: float = Field(default=48, gt=0, description="Mean time to repair it")
     start_probability: float = Field(default=0.95, ge=0, le=1, description="That it starts and switches over")
     start_repair_h: float = Field(default=12, gt=0, description="Mean time to mend a failure to start")
+
+    @property
+    def ratio(self) -> float:
+        return round(sum(self.rcr.values()), 12)
+
+    def mechanics(self) -> "Unit":
+        """The defaults are those of Almuhaini's section 6.6."""
+        from feederwise.models.adequacy.integration import Unit
+
+        is_conventional = set(self.rcr) == {"conventional"}
+        standby = is_conventional if self.standby is None else self.standby
+        failures = (4 if is_conventional else 2) if self.failures_per_year is None else self.failures_per_year
+        return Unit(standby, failures, self.repair_h, self.start_probability, self.start_repair_h)
 
 
 class GenerationKeys(Section):

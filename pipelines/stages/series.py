@@ -23,6 +23,10 @@ def run(context: Context) -> None:
 
     store_rules(database)
     zone = project.logs.timezone if project.logs else None
+    if "conventional" in project.series:
+        raise InputError(
+            "is the name of a unit that needs no series", "Rename it.", key="series.conventional"
+        )
     weathers = [name for name, keys in project.series.items() if keys.kind == "weather"]
     reads = {}
     for name, keys in sorted(project.series.items(), key=lambda entry: bool(entry[1].weather)):

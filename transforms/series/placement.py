@@ -74,8 +74,8 @@ def placement_tables(
             "load": [study.loads[position] for position in best],
             "capacity_mw": capacity_mw[best],
             "saifi_saved": saved["saifi"][best],
-            "saidi_saved_h": saved["saidi_h"][best],
-            "ens_saved_mwh": saved["ens_mwh"][best],
+            "saidi_h_saved": saved["saidi_h"][best],
+            "ens_mwh_saved": saved["ens_mwh"][best],
         },
     )
     for sequence, steps in (("listed", np.arange(len(at))), ("ranked", order)):

@@ -9,12 +9,12 @@ import pyarrow.compute as pc
 from feederwise.models.units import Floats
 from feederwise.transforms.notes import note
 from feederwise.transforms.reading.arrays import Texts, distinct, each_distinct, lengths, matches, take
+from feederwise.transforms.reading.blocks import HEAD_ROWS
 from feederwise.transforms.reading.cells import Cells
 from feederwise.transforms.reading.columns import read_numbers
-from feederwise.transforms.reading.names import words
-from feederwise.transforms.reading.blocks import HEAD_ROWS
 from feederwise.transforms.reading.date_order import ORDER_NAMES, DateEvidence
 from feederwise.transforms.reading.moments import NONE, Moments, bare_clock, read_moments
+from feederwise.transforms.reading.names import words
 from feederwise.transforms.reading.values.numbers import is_number
 from feederwise.transforms.reading.values.times import MONTHS, readings
 from feederwise.transforms.series import calendar

@@ -63,7 +63,7 @@ GENERATION_INDICES = Table(
         *INDICES,
         *(number(f"{c.name}_without", f"{c.meaning}, without the unit", c.unit) for c in INDICES),
     ),
-    key=("year", "model", "unit", "method"),
+    key=("year", "model", "unit", "method", "scope", "name"),
 )
 
 RANKING = Table(
@@ -79,8 +79,8 @@ RANKING = Table(
         LOAD,
         number("capacity_mw", "Nameplate of the unit there", "MW"),
         number("saifi_saved", "Fall of the system's SAIFI"),
-        number("saidi_saved_h", "Fall of the system's SAIDI", "h"),
-        number("ens_saved_mwh", "Fall of the energy not supplied", "MWh"),
+        number("saidi_h_saved", "Fall of the system's SAIDI", "h"),
+        number("ens_mwh_saved", "Fall of the energy not supplied", "MWh"),
     ),
     key=("year", "model", "unit", "method", "rank"),
 )
