@@ -16,8 +16,3 @@ def islands(network: Network, through: Bools | slice = slice(None)) -> Ints:
     links = coo_array((np.ones(len(first), bool), (first, second)), shape=(size + 1, size + 1))
     # Islands are numbered as they are met, and the search starts at the extra node that joins the sources.
     return connected_components(links, directed=False)[1][1:].astype(np.int64)
-
-
-def supplied_nodes(network: Network) -> Bools:
-    """The nodes with a path to a source when every component works and every tie is closed."""
-    return islands(network) == 0

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from feederwise.models.network.description import LoadPoints, Network, Supply
+from feederwise.models.network.solution import Solution
 from feederwise.models.units import HOURS_PER_YEAR, Floats, Ints
 
 Columns = dict[str, Any]
 """A table as arrays or lists of one length, which `pandas.DataFrame` takes."""
+
+BOUNDED = ("saifi", "saidi_h", "caidi_h", "asai", "asui", "ens_mwh")
 
 
 def feeders_of(load_points: LoadPoints) -> tuple[list[str], Ints]:
@@ -49,7 +52,7 @@ def ratio(above: Floats, below: Floats) -> Floats:
 
 
 def index_table(network: Network, supply: Supply) -> Columns:
-    """`scope`, `name`, `customers`, `saifi`, `saidi_h`, `caidi_h`, `asai`, `asui`, `ens_mwh`, and what else is known."""
+    """A row for each of `Scopes`. The switching model's extra columns are there only where it gave them."""
     load_points = network.load_points
     scopes = Scopes(load_points)
     saifi = scopes.per_customer(supply.frequency_per_year)
@@ -72,3 +75,28 @@ def index_table(network: Network, supply: Supply) -> Columns:
         "ens_mwh": scopes.total(supply.outage_h_per_year * load_points.average_mw),
         **{name: gather(values) for name, values, gather in extras if values is not None},
     }
+
+
+def solution_table(network: Network, solution: Solution) -> Columns:
+    """`index_table` with the `method`, and with what the method knows of its own error."""
+    table = index_table(network, solution.supply)
+    table = {
+        "scope": table["scope"],
+        "name": table["name"],
+        "method": [solution.method] * len(table["name"]),
+    } | table
+    if solution.bounds:  # equations 4.7 to 4.26
+        lower, upper = (index_table(network, supply) for supply in solution.bounds)
+        lower["asai"], upper["asai"] = upper["asai"], lower["asai"]
+        lower["caidi_h"] = ratio(lower["saidi_h"], upper["saifi"])
+        upper["caidi_h"] = ratio(upper["saidi_h"], lower["saifi"])
+        for index in BOUNDED:
+            table |= {f"{index}_lower": lower[index], f"{index}_upper": upper[index]}
+    if solution.mttf_h is not None:
+        groups = len(table["name"]) - len(solution.mttf_h)
+        table["mttf_h"] = np.concatenate([np.full(groups, np.nan), solution.mttf_h])
+    if solution.truncated_probability is not None:
+        table["truncated_probability"] = Scopes(network.load_points).per_customer(
+            solution.truncated_probability
+        )
+    return table

@@ -1,6 +1,7 @@
 """The columns of a network folder's files, and the checks that hold for any of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import repeat
 from pathlib import Path
@@ -9,73 +10,62 @@ from typing import Any
 import numpy as np
 
 from feederwise.models.errors import InputError, did_you_mean
-from feederwise.models.network.description import Device
+from feederwise.models.network.indices import Columns
 from feederwise.models.units import Bools, Ints
-from feederwise.transforms.notes import note
+from feederwise.transforms.notes import listed, note
 from feederwise.transforms.reading.names import header_key
 from feederwise.transforms.reading.options import ReadOptions
 from feederwise.transforms.reading.records import Field, Records, read_records
 
 LARGEST = 1e9  # of any number: far above any real one, and far below where products overflow
-DEVICES = {"": Device.NONE} | {device.name.lower(): device for device in Device}
 TYPE_EXTRAS = ("temporary_per_year", "temporary_per_km_year", "maintenance_per_year", "maintenance_h")
+BLANK = {"text": "", "flag": False, "number": np.nan}
 
 
 def _optional(kind: Any, *names: str) -> list[Field]:
     return [Field(name, kind, required=False, blank=True) for name in names]
 
 
-FILES = {
-    "types.csv": [
+FIELDS = {
+    "types": [
         Field("type"),
         *_optional("number", "failures_per_year", "failures_per_km_year"),
         Field("repair_h", "number", blank=True),
         *_optional("number", "switching_h", *TYPE_EXTRAS),
     ],
-    "components.csv": [
+    "components": [
         *map(Field, ("id", "from_node", "to_node", "type")),
         *_optional("number", "length_km"),
         *_optional("text", "feeder", "device_from", "device_to"),
         *_optional("flag", "normally_open", "remote"),
         *_optional("number", "capacity_mw", "transfer_chance"),
     ],
-    "load_points.csv": [
+    "load_points": [
         Field("id"),
         Field("node"),
         *_optional("text", "feeder", "sector"),
         Field("customers", "number"),
         *_optional("number", "average_mw", "peak_mw"),
     ],
-    "sources.csv": [Field("node")],
+    "sources": [Field("node")],
 }
+FILES = tuple(f"{name}.csv" for name in FIELDS)
 
 
-class File:
-    """One file of the folder. An optional column that it lacks reads as blank."""
+@dataclass(frozen=True)
+class Rows:
+    """One of the four tables, from a file or from a scenario. A column that it lacks reads as blank."""
 
-    def __init__(self, folder: Path, name: str, options: ReadOptions) -> None:
-        self.path = folder / name
-        self._kinds = {field.name: field.kind for field in FILES[name]}
-        if not self.path.is_file():
-            raise InputError("is missing", f"A network folder holds {', '.join(FILES)}.", file=self.path)
-        self.records: Records = read_records(self.path, FILES[name], options)
-        if not len(self.records):
-            raise InputError("has no rows", "Add at least one.", file=self.path)
-        self._check_headers()
-        for column, kind in self._kinds.items():
-            if kind == "number" and column in self.records:
-                self.refuse(self[column] < 0, column, "is negative", "Write 0 or more.")
-                self.refuse(self[column] > LARGEST, column, f"is above {LARGEST:g}", "Check its unit.")
+    name: str
+    columns: Columns
+    error: Callable[[int, str, str], InputError]  # from a position, a cause and a remedy
 
     def __getitem__(self, column: str) -> Any:
-        if column in self.records:
-            return self.records[column]
-        kind, size = self._kinds[column], len(self.records)
-        return [""] * size if kind == "text" else np.full(size, False if kind == "flag" else np.nan)
-
-    def given(self, column: str) -> Any:
-        """None where the file lacks the column."""
-        return self.records.columns.get(column)
+        if column in self.columns:
+            return self.columns[column]
+        kind = next(field.kind for field in FIELDS[self.name] if field.name == column)
+        size = len(self.columns[FIELDS[self.name][0].name])
+        return [""] * size if kind == "text" else np.full(size, BLANK[kind])
 
     def refuse(self, bad: Bools, column: str, cause: str, remedy: str) -> None:
         """Raise on the first `bad` row, quoting its value in `column`."""
@@ -83,17 +73,7 @@ class File:
             position = int(bad.argmax())
             value = self[column][position]
             shown = repr(value[:80]) if isinstance(value, str) else f"{value:g}"
-            raise self.records.error(position, f"{column} {shown} {cause}", remedy)
-
-    def unique(self, column: str) -> list[str]:
-        names: list[str] = self[column]
-        if len(set(names)) < len(names):
-            first: dict[str, int] = {}
-            for position, name in enumerate(names):
-                if first.setdefault(name, position) != position:
-                    cause = f"{column} {name!r} is already in row {self.records.rows[first[name]]}"
-                    raise self.records.error(position, cause, f"Give each row its own {column}.")
-        return names
+            raise self.error(position, f"{column} {shown} {cause}", remedy)
 
     def look_up(self, column: str, known: Mapping[str, int], cause: str, remedy: str) -> Ints:
         """Each cell's number in `known`."""
@@ -102,25 +82,45 @@ class File:
             self.refuse(numbers < 0, column, cause, hint(self[column][numbers.argmin()], known) + remedy)
         return numbers
 
-    def _check_headers(self) -> None:
-        """A misspelt optional column would otherwise change the results unseen."""
-        absent = [column for column in self._kinds if column not in self.records]
-        used = self.records.header_of.values()
-        unused = [header for header in self.records.headers if header and header not in used]
-        for header in unused:
-            for column in absent:
-                if get_close_matches(header_key(header), [header_key(column)], cutoff=0.85):
-                    remedy = f"Name it {column!r} if it holds that, in that unit, or rename or remove it."
-                    raise InputError(f"column {header!r} is not known", remedy, file=self.path)
-        if unused:
-            note(f"{self.path.name}: these columns are not used: {some(unused)}.")
+
+def read_rows(folder: Path, name: str, options: ReadOptions) -> Rows:
+    path, fields = folder / f"{name}.csv", FIELDS[name]
+    if not path.is_file():
+        raise InputError("no such file", f"A network folder holds {', '.join(FILES)}.", file=path)
+    records = read_records(path, fields, options)
+    if not len(records):
+        raise InputError("has no rows", "Add at least one.", file=path)
+    _check_headers(path, fields, records)
+    if name != "sources":
+        _check_unique(records, fields[0].name)
+    rows = Rows(name, records.columns, records.error)
+    for column in (field.name for field in fields if field.kind == "number" and field.name in records):
+        rows.refuse(rows[column] < 0, column, "is negative", "Write 0 or more.")
+        rows.refuse(rows[column] > LARGEST, column, f"is above {LARGEST:g}", "Check its unit.")
+    return rows
 
 
-def hint(name: str, known: Mapping[str, Any] | Sequence[str]) -> str:
+def _check_headers(path: Path, fields: list[Field], records: Records) -> None:
+    """A misspelt optional column would otherwise change the results unseen."""
+    absent = {header_key(field.name): field.name for field in fields if field.name not in records}
+    unused = [header for header in records.headers if header and header not in records.header_of.values()]
+    for header in unused:
+        for near in get_close_matches(header_key(header), absent, n=1, cutoff=0.85):
+            remedy = f"If it is {absent[near]}, in that unit, name it so. If not, rename or remove it."
+            raise InputError(f"column {header!r} is not known", remedy, file=path)
+    if unused:
+        note(f"{path.name}: these columns are not used: {listed(unused)}.")
+
+
+def _check_unique(records: Records, column: str) -> None:
+    if len(set(records[column])) < len(records):
+        first: dict[str, int] = {}
+        for position, name in enumerate(records[column]):
+            if first.setdefault(name, position) != position:
+                cause = f"{column} {name[:80]!r} is already in row {records.rows[first[name]]}"
+                raise records.error(position, cause, f"Give each row its own {column}.")
+
+
+def hint(name: str, known: Collection[str]) -> str:
     """The nearest known name, where there are few enough to search at once."""
-    return did_you_mean(name, known) if len(known) <= 20_000 else ""
-
-
-def some(names: Sequence[str], shown: int = 5) -> str:
-    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
-    return ", ".join(map(repr, names[:shown])) + more
+    return did_you_mean(name[:200], known) if len(known) <= 20_000 else ""

@@ -1,0 +1,14 @@
+"""The meshed model: a load point has supply while any path to a source works."""
+
+from feederwise.models.network.description import Network
+from feederwise.models.network.meshed.bounds import bounds
+from feederwise.models.network.meshed.emcs import MAX_FAILURES, emcs
+from feederwise.models.network.meshed.exact import exact
+from feederwise.models.network.solution import Solution
+
+
+def solve(network: Network, method: str = "exact", max_failures: int | None = None) -> Solution:
+    """`method` is `exact`, `emcs` or `bounds`. The last two truncate at `max_failures` sections down."""
+    if method == "emcs":
+        return emcs(network, max_failures or MAX_FAILURES)
+    return bounds(network, max_failures) if method == "bounds" else exact(network)

@@ -1,0 +1,141 @@
+"""The network as one load point sees it: Almuhaini's reductions R1 to R4 (section 3.3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from feederwise.models.errors import InputError
+from feederwise.models.network.description import Network
+from feederwise.models.network.meshed.sections import SOURCE, STEP, Kind, Sections, blocks, sections_of
+from feederwise.models.units import Floats
+
+MAX_COMPONENTS = 100_000
+MAX_WORK = 60_000_000  # in steps of about a tenth of a microsecond, over all load points
+_MAX_WORK_FOR_ONE = MAX_WORK // 5
+_WORK_TO_MERGE = 25
+
+
+class TooLargeError(InputError):
+    """The thesis's methods list states and sets one by one, for each load point in turn."""
+
+    def __init__(
+        self,
+        cause: str = "The network has too many sections, tie sets, cut sets or states to list them all",
+        remedy: str = "Allow fewer simultaneous failures, or use the method `exact`, which lists none.",
+    ) -> None:
+        super().__init__(cause, remedy)
+
+
+class Budget:
+    """Counts work, not time, so that the same network is refused on every machine."""
+
+    def __init__(self) -> None:
+        self._left, self._left_for_one = MAX_WORK, _MAX_WORK_FOR_ONE
+
+    def next_load_point(self) -> None:
+        self._left_for_one = _MAX_WORK_FOR_ONE
+
+    def spend(self, work: int) -> None:
+        self._left -= work
+        self._left_for_one -= work
+        if min(self._left, self._left_for_one) < 0:
+            raise TooLargeError
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """Equivalent sections, in the order of their first components."""
+
+    target: int
+    budget: Budget
+    _all: Sections
+    _kept: list[int]
+
+    def __len__(self) -> int:
+        return len(self._kept)
+
+    @cached_property
+    def ends(self) -> list[tuple[int, int]]:
+        return [self._all.ends[section] for section in self._kept]
+
+    @cached_property
+    def links(self) -> dict[int, list[tuple[int, int]]]:
+        """For each vertex: (neighbour, section)."""
+        links: dict[int, list[tuple[int, int]]] = {SOURCE: [], self.target: []}
+        for section, (a, b) in enumerate(self.ends):
+            links.setdefault(a, []).append((b, section))
+            links.setdefault(b, []).append((a, section))
+        return links
+
+    @cached_property
+    def up(self) -> Floats:
+        return np.array([self._all.up[section].real for section in self._kept])
+
+    @cached_property
+    def down(self) -> Floats:
+        return np.array([self._all.down[section].real for section in self._kept])
+
+    @cached_property
+    def frequency_per_year(self) -> Floats:
+        return np.array([self._all.down[section].imag / STEP for section in self._kept])
+
+    @property
+    def failures_per_year(self) -> Floats:
+        return self.frequency_per_year / self.up
+
+    @property
+    def repairs_per_year(self) -> Floats:
+        return self.frequency_per_year / self.down
+
+    def formulas(self, names: Sequence[str], series: str, parallel: str) -> list[str]:
+        """Each section as its components' names, joined by the two words and put in brackets."""
+        terms = {section: [(part, names[part])] for section, part in enumerate(self._all.component)}
+        kinds: dict[int, Kind] = {}
+
+        def closed(section: int) -> list[tuple[int, str]]:
+            parts = sorted(terms.pop(section))
+            word = series if kinds.get(section) is Kind.SERIES else parallel
+            text = f" {word} ".join(text for _, text in parts)
+            return [(parts[0][0], f"({text})" if len(parts) > 1 else text)]
+
+        for kind, first, second, merged, _ in self._all.merges:
+            parts = [terms.pop(part) if kinds.get(part) is kind else closed(part) for part in (first, second)]
+            short, long = sorted(parts, key=len)
+            long += short
+            terms[merged], kinds[merged] = long, kind
+        return [closed(section)[0][1] for section in self._kept]
+
+
+class Reductions:
+    """R1, R3 and R4 keep the blocks between the source and a load point. R2 then merges their sections."""
+
+    def __init__(self, network: Network) -> None:
+        if len(network.components.id) > MAX_COMPONENTS:
+            raise TooLargeError
+        self._sections, targets = sections_of(network)
+        self.targets: list[int] = targets.tolist()
+        self._budget = Budget()
+        ends = self._sections.ends
+        self._feeding = {
+            vertex: block
+            for block in blocks(ends, range(len(ends)))
+            for section in block.sections
+            for vertex in ends[section]
+            if vertex != block.root
+        }
+
+    def at(self, target: int) -> Reduced:
+        relevant, vertex = [], target
+        while vertex != SOURCE:
+            relevant += self._feeding[vertex].sections
+            vertex = self._feeding[vertex].root
+        self._budget.next_load_point()
+        self._budget.spend(_WORK_TO_MERGE * len(relevant))
+        sections = self._sections.only(sorted(relevant))
+        kept = sections.reduce(keep={SOURCE, target})
+        first = list(sections.component)
+        for merge in sections.merges:
+            first.append(min(first[merge.first], first[merge.second]))
+        return Reduced(target, self._budget, sections, sorted(kept, key=first.__getitem__))

@@ -1,0 +1,89 @@
+"""A changed copy of a network: a scenario, calibrated rates, or a station behind a source."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import compress, count
+from typing import Any
+
+import numpy as np
+
+from feederwise.models.errors import InputError
+from feederwise.models.network.description import Network
+from feederwise.models.network.indices import Columns
+from feederwise.transforms.networks.assembly import as_tables, assemble
+from feederwise.transforms.networks.columns import BLANK, FIELDS, Rows, hint
+
+Changes = Mapping[str, Mapping[str, Any]]
+"""New cells, by a row's name and the column. A name that the table lacks makes a new row."""
+
+
+@dataclass(frozen=True)
+class Edit:
+    key: str  # where in the project file it comes from
+    types: Changes = field(default_factory=dict)
+    components: Changes = field(default_factory=dict)
+    remove: Sequence[str] = ()
+    sources: Mapping[str, str] = field(default_factory=dict)  # a source, and the node that takes its place
+
+
+def edited(network: Network, edit: Edit) -> Network:
+    """The result passes the same checks as a folder."""
+    tables = as_tables(network)
+    _check_names(network, edit)
+    tables["types"] = _changed("types", tables["types"], edit.types, ())
+    parts = tables["components"] = _changed("components", tables["components"], edit.components, edit.remove)
+    ends = Counter([*parts["from_node"], *parts["to_node"]])
+    sources = [edit.sources.get(node, node) for node in tables["sources"]["node"]]
+    tables["sources"] = {"node": [node for node in sources if node in ends]}
+    for node in sorted(ends.keys() - {*network.nodes, *sources}):
+        if ends[node] == 1:
+            remedy = f"{hint(node, network.nodes)}Correct its name, or join a second component to it."
+            raise InputError(f"node {node!r} is new, and leads nowhere", remedy, key=edit.key)
+
+    def rows(name: str) -> Rows:
+        def error(position: int, cause: str, remedy: str) -> InputError:
+            row = tables[name][FIELDS[name][0].name][position]
+            return InputError(f"{name}, {row!r}: {cause}", remedy, key=edit.key)
+
+        return Rows(name, tables[name], error)
+
+    return assemble(*map(rows, FIELDS))
+
+
+def _check_names(network: Network, edit: Edit) -> None:
+    """A misspelt name must not pass for a new row."""
+    ids = set(network.components.id)
+    for name in edit.remove:
+        if name not in ids or name in edit.components:
+            cause = "is also changed" if name in ids else "is not in the network"
+            remedy = f"{hint(name, ids - {name})}Correct the id, or take it off the list."
+            raise InputError(f"component {name!r} {cause}", remedy, key=f"{edit.key}.remove")
+    for name, cells in edit.components.items():
+        if name not in ids and not {"from_node", "to_node", "type"} <= cells.keys():
+            remedy = f"{hint(name, ids)}To add a component, give its from_node, to_node and type."
+            raise InputError(
+                f"component {name!r} is not in the network", remedy, key=f"{edit.key}.components"
+            )
+    known = {*network.types.name, *(cells.get("type") for cells in edit.components.values())}
+    for name in edit.types:
+        if name not in known:
+            remedy = f"{hint(name, network.types.name)}To add a type, give it to a component too."
+            raise InputError(f"type {name!r} is not in the network", remedy, key=f"{edit.key}.types")
+
+
+def _changed(name: str, table: Columns, changes: Changes, remove: Sequence[str]) -> Columns:
+    key, *fields = FIELDS[name]
+    names = list(dict.fromkeys([*table[key.name], *changes]))
+    position, gone = dict(zip(names, count(), strict=False)), set(remove)
+    kept = [row not in gone for row in names]
+    changed: Columns = {key.name: list(compress(names, kept))}
+    for column in fields:
+        new = {position[row]: cells[column.name] for row, cells in changes.items() if column.name in cells}
+        if new or column.name in table:
+            values = np.full(len(names), BLANK[column.kind], object if column.kind == "text" else None)
+            old = table.get(column.name, [])
+            values[: len(old)] = old
+            values[list(new)] = list(new.values())
+            changed[column.name] = values[kept].tolist() if column.kind == "text" else values[kept]
+    return changed
