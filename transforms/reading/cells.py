@@ -16,6 +16,7 @@ from feederwise.transforms.reading.blocks import HEAD_ROWS, Block, Sheet
 from feederwise.transforms.reading.columns import Marks, decide_decimal, read_numbers
 from feederwise.transforms.reading.date_order import DateEvidence
 from feederwise.transforms.reading.headers import (
+    MAYBE_ASIDE,
     Header,
     Score,
     find_header,
@@ -116,7 +117,7 @@ def _data_rows(sheet: Sheet, header: Header, block: Block) -> Block:
     ]
     suspect = (filled == 1) & (width > 1)
     for position, column in enumerate(block.columns[:3]):
-        suspect |= matches(column, r"(?i)^[*#†]|tota|^s[uo]m|gesamt|^average|^(not[ae]s?|source)\b")
+        suspect |= matches(column, MAYBE_ASIDE)
         for row in sheet.head[header.row - 1 : header.last_row]:
             if position < len(row) and row[position] and "\\E" not in row[position]:
                 suspect |= matches(column, rf"(?i)^\Q{row[position]}\E$")

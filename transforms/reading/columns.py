@@ -67,7 +67,7 @@ class Marks:
     def add(self, cells: Texts) -> "Marks":
         data = content(cells)
         if not ((data == ord(".")) | (data == ord(","))).any():
-            self.has_bare |= bool(len(data))
+            self.has_bare |= bool(((data >= ord("0")) & (data <= ord("9"))).any())
             return self
         self.has_bare = self.has_bare or bool(matches(cells, r"^\s*\d+\s*$").any())
         two_way = matches(cells, _TWO_WAY)
@@ -82,6 +82,12 @@ class Marks:
                 found for text in distinct(others)[0][:50].to_pylist() if (found := decimal_shown(text))
             }
         return self
+
+    def merge(self, other: "Marks") -> None:
+        self.shown |= other.shown
+        self.two_way = other.two_way | self.two_way
+        self.all_zeros &= other.all_zeros
+        self.has_bare |= other.has_bare
 
 
 def decide_decimal(

@@ -24,7 +24,7 @@ Score = Callable[[Sequence[str]], float]
 _UNITS = frozenset(UNIT_WORDS) | frozenset(
     "dd mm yy yyyy mmm aa aaaa tt jj jjjj hh ss hhmm hhmmss am pm kv v kw mw gw kwh mwh kva mva va wh w k a km mi "
     "miles no nos nr num number count qty customers text name code id date time datetime local utc per yr year "
-    "years f c deg mph kt in pu unit units decimal # % 1 24".split()
+    "years f c deg mph kt kts kn knots kph kmh cm wm in pu unit units decimal # % 1 2 24".split()
 )
 _TOTAL = re.compile(
     r"(?:(?:grand|sub|system|monthly|annual|yearly|overall|month|year|\d{4}|" + "|".join(MONTHS) + r")[ -]?)*"
@@ -32,6 +32,10 @@ _TOTAL = re.compile(
     r"(?:[ :]+(?:geral|general|system|customers|outages|rows|records|all|for .*|of .*|\(.*|\d+|"
     + "|".join(MONTHS)
     + r"))*[ :.=]*"
+)
+# For Arrow: finds every total and remark, and a little more.
+MAYBE_ASIDE = (
+    r"(?i)^[*#†]|tota|^s[uo]m|gesamt|average|^(not[ae]|source|fonte|fuente|quelle|hinweis|remarque|n\.?b)|:$"
 )
 _REMARK = re.compile(r"[*#†]|(?:notes?|notas?|source|fonte|fuente|quelle|hinweis|remarque|n\.?b)\b\.? ?\d?:")
 

@@ -19,7 +19,7 @@ from feederwise.transforms.reading.options import DETECT, ReadOptions, option
 from feederwise.transforms.reading.typed import parquet_sheet, workbook_sheets
 
 TABLE_SUFFIXES = frozenset(
-    ".csv .tsv .tab .txt .dat .psv .gz .zip .parquet .pq .xls .xlsx .xlsm .xlsb .ods".split()
+    ".csv .tsv .tab .txt .dat .psv .epw .gz .zip .parquet .pq .xls .xlsx .xlsm .xlsb .ods".split()
 )
 _ZIP, _GZIP, _OLE, _PARQUET = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
 _PACKING_ERRORS = (
@@ -156,9 +156,7 @@ def _chosen(sheets: list[Sheet], file: str, wanted: str | None) -> list[Sheet]:
     return found[:1]
 
 
-def open_sheets(path: Path, options: ReadOptions = DETECT, file: str | None = None) -> list[Sheet]:
-    """The sheets of a workbook, the tables of an archive, or the one table of any other file."""
-    file = file or str(path)
+def check_file(path: Path, file: str) -> None:
     if path.is_dir():
         raise InputError("is a folder", "Give a file.", file=file)
     if not path.exists():
@@ -168,6 +166,12 @@ def open_sheets(path: Path, options: ReadOptions = DETECT, file: str | None = No
         raise InputError("is a pipe or a device, and can be read only once", "Save it as a file.", file=file)
     if path.stat().st_size > limits.FILE_BYTES:
         raise _too_large(file, limits.FILE_BYTES)
+
+
+def open_sheets(path: Path, options: ReadOptions = DETECT, file: str | None = None) -> list[Sheet]:
+    """The sheets of a workbook, the tables of an archive, or the one table of any other file."""
+    file = file or str(path)
+    check_file(path, file)
     try:
         return _sheets(lambda: path.open("rb"), path, file, options)
     except OSError as error:

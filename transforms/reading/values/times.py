@@ -64,7 +64,7 @@ _NAMED_CLOCKS = {
 _NUMERIC_DATE = re.compile(r"(\d{1,4}) ?([-/.\\ ]) ?(\d\d?) ?[-/.\\ ] ?(\d{1,4})\.?", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
 _UNIX = re.compile(r"(1[0-8]\d{8})(?:\d{3})?(?:\.\d+)?", re.ASCII)  # seconds or milliseconds, 2001 to 2030
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:t?(\d{4}.*))?", re.ASCII)
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t:]?(\d{4}.*))?", re.ASCII)
 _CUT = re.compile(r"[ ,@_]+(?:- )?|(?<=\d)t(?=\d)|(?<=\d{4})[:-]|(?<=[a-z]\d\d):")
 _CTIME = re.compile(r"(.+) (\d\d?:\d\d(?::\d\d)?(?: [a-z]{2,4})?) (\d{4})", re.ASCII)
 _NO_DATE = re.compile(r"^(?:1899-12-3[01]|1900-01-0[01]|(?:12/3[01]|3[01][/.]12)[/.]1899)[ t]")

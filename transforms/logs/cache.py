@@ -1,0 +1,219 @@
+"""Logs into a warehouse, through Parquet that lasts from run to run.
+
+An entry is a folder named by the hash of all that decides it. Its `outcome.json` is written last and
+holds the checksums of the rest, so an entry that was cut short or damaged is simply made again.
+"""
+
+import hashlib
+import json
+import shutil
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from feederwise.models.errors import InputError
+from feederwise.transforms.database import Database, identifier, literal
+from feederwise.transforms.logs.files import find_files
+from feederwise.transforms.logs.ingest import LogsRead, Outcome, attempt, record, settle
+from feederwise.transforms.logs.options import LogOptions
+from feederwise.transforms.logs.schema import FLAGS, completed, schema_of
+from feederwise.transforms.logs.sources import LogFile, Source
+from feederwise.transforms.reading.arrays import take, to_arrow
+from feederwise.transforms.reading.blocks import Block
+from feederwise.transforms.tables.raw import LOG_ROWS
+
+Spread = Callable[[Callable[[Any, Path], None], Sequence[Any], Sequence[Path]], None]
+
+_OUTCOME = "outcome.json"
+_ANY_BLOCK = (
+    "skipped",
+    "utc_offset_min",
+    *FLAGS,
+)  # columns that the first block may lack and a later one have
+_CELLS = pa.schema([("row", pa.int32()), ("cells", pa.list_(pa.string()))])
+
+
+@cache
+def _reader_version() -> str:
+    """A hash of the reader's own source, and the versions of the libraries that it stands on."""
+    package = Path(__file__).parent.parent
+    paths = sorted(
+        p
+        for folder in ("logs", "reading")
+        for p in (package / folder).rglob("*")
+        if p.suffix in (".py", ".toml")
+    )
+    source = hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+    return " ".join([source, *map(version, ("pyarrow", "numpy", "python-calamine", "tzdata"))])
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as stream:
+        while data := stream.read(1 << 22):
+            checksum = zlib.crc32(data, checksum)
+    return checksum
+
+
+def _row_lists(block: Block) -> pa.RecordBatch:
+    size, width = len(block), len(block.columns)
+    by_row = (np.arange(size, dtype=np.int32)[:, None] + np.arange(width, dtype=np.int32) * size).ravel()
+    bounds = to_arrow(np.arange(size + 1, dtype=np.int32) * width)
+    cells = pa.ListArray.from_arrays(bounds, take(pa.concat_arrays(block.columns), by_row))
+    return pa.RecordBatch.from_arrays([to_arrow(block.rows), cells], schema=_CELLS)
+
+
+class _InParquet(ExitStack):
+    def __init__(self, folder: Path, sheet: int) -> None:
+        super().__init__()
+        self.paths = folder / f"{sheet}.cells.parquet", folder / f"{sheet}.readings.parquet"
+        self.writers: list[pq.ParquetWriter] = []
+        self.names: set[str] = set()
+
+    def add(self, cells: Block, readings: pa.RecordBatch) -> None:
+        self.names.update(readings.schema.names)
+        if not self.writers:
+            self.schema = schema_of({*self.names, *_ANY_BLOCK}).remove(0)
+            labels = [field.name for field in self.schema if pa.types.is_dictionary(field.type)]
+            for path, schema in zip(self.paths, (_CELLS, self.schema), strict=True):
+                writer = pq.ParquetWriter(path, schema, use_dictionary=labels, write_statistics=False)
+                self.writers.append(self.enter_context(writer))
+        self.writers[0].write_batch(_row_lists(cells))
+        self.writers[1].write_batch(completed(readings, self.schema))
+
+
+def make_entry(item: tuple[LogFile, str], target: Path) -> None:
+    """The job that reads one file, given with the hash of its content."""
+    file, sha256 = item
+    draft = target.with_name(
+        f"{target.name}.{uuid4().hex}"
+    )  # a worker given up for dead may still be writing
+    draft.mkdir(parents=True)
+    sinks: dict[int, _InParquet] = {}
+
+    def open_sink(sheet: int) -> _InParquet:
+        for sink in sinks.values():
+            sink.close()
+        sinks[sheet] = _InParquet(draft, sheet)
+        return sinks[sheet]
+
+    before = file.path.stat()
+    try:
+        outcome = attempt(file, open_sink)
+    finally:
+        for sink in sinks.values():
+            sink.close()
+    after = file.path.stat()
+    if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
+        changed = InputError("changed while it was read", "Run again once it is saved.", file=file.name)
+        outcome = Outcome(error=vars(changed))
+    outcome.sha256 = sha256
+    content = {
+        "outcome": asdict(outcome),
+        "columns": sorted(set().union(*(sink.names for sink in sinks.values()))),
+        "checksums": {path.name: _checksum(path) for path in sorted(draft.iterdir())},
+    }
+    text = json.dumps(content, default=str)
+    (draft / _OUTCOME).write_text(json.dumps([zlib.crc32(text.encode()), text]), encoding="utf-8")
+    shutil.rmtree(target, ignore_errors=True)
+    draft.rename(target)
+
+
+def _entry(folder: Path, *, check: bool) -> tuple[Outcome, list[str]] | None:
+    """An entry's outcome and columns; None if it is missing or damaged."""
+    try:
+        checksum, text = json.loads((folder / _OUTCOME).read_text(encoding="utf-8"))
+        if checksum != zlib.crc32(text.encode()):
+            return None
+        content = json.loads(text)
+        if check and any(_checksum(folder / name) != value for name, value in content["checksums"].items()):
+            return None
+    except (OSError, ValueError, TypeError, AttributeError):
+        return None
+    fields = content["outcome"]
+    outcome = Outcome(**fields | {"sources": [Source(**source) for source in fields["sources"]]})
+    # A refusal is never reused: its cause may lie outside the file, such as a missing permission.
+    return None if check and outcome.error and not outcome.is_other else (outcome, content["columns"])
+
+
+def _parquet(path: Path) -> str:
+    """DuckDB takes `*`, `?` and `[` in a path for a pattern."""
+    return literal("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path)))
+
+
+def load_logs(
+    paths: Sequence[Path],
+    options: LogOptions,
+    database: Database,
+    cache: Path,
+    spread: Spread,
+    *,
+    ignore: Iterable[Path] = (),
+    base: Path | None = None,
+) -> LogsRead:
+    """For a run: read only the files that changed, and keep every row. Files are named relative to `base`."""
+    root = cache.absolute() / "logs"
+    root.mkdir(parents=True, exist_ok=True)
+    files = find_files(paths, options, [*ignore, cache], base)
+    hashes = {file.name: _sha256(file.path) for file in files}
+    columns: dict[Path, list[str]] = {}
+
+    def folder_of(file: LogFile) -> Path:
+        return (
+            root
+            / hashlib.sha256(f"{hashes[file.name]} {file!a} {_reader_version()}".encode()).hexdigest()[:32]
+        )
+
+    def read(some: list[LogFile]) -> list[Outcome]:
+        entries = {folder_of(file): _entry(folder_of(file), check=True) for file in some}
+        if changed := [file for file in some if entries[folder_of(file)] is None]:
+            spread(make_entry, [(file, hashes[file.name]) for file in changed], list(map(folder_of, changed)))
+        outcomes = []
+        for folder, entry in entries.items():
+            entry = entry or _entry(folder, check=False)
+            if entry is None:
+                remedy = "Let every worker share the project's folder, and run again."
+                raise InputError("a worker's result did not arrive", remedy, file=folder)
+            outcomes.append(entry[0])
+            columns[folder] = entry[1]
+        return outcomes
+
+    settled = settle(files, read)
+    for stale in set(root.iterdir()) - columns.keys():
+        shutil.rmtree(stale, ignore_errors=True)
+    sheets = [
+        (folder_of(file), sheet, source)
+        for file, outcome in settled
+        for sheet, source in enumerate(outcome.sources)
+    ]
+    stems = {
+        number: folder / str(sheet) for number, (folder, sheet, source) in enumerate(sheets, 1) if source.rows
+    }
+    names = schema_of({name for folder, _, _ in sheets for name in columns[folder]}).names
+
+    def scan(kind: str) -> str:
+        listed = ", ".join(_parquet(stem.with_suffix(f".{kind}.parquet")) for stem in stems.values())
+        source_id = f"{list(stems)}[file_index::INTEGER + 1]::INTEGER AS source_id"
+        return f"SELECT {source_id}, * FROM read_parquet([{listed}], union_by_name = true, hive_partitioning = false)"
+
+    database.execute(
+        f"CREATE OR REPLACE TEMP VIEW readings AS SELECT {', '.join(map(identifier, names))} FROM ({scan('readings')})"
+    )
+    database.create([LOG_ROWS])
+    database.insert(LOG_ROWS, scan("cells"))
+    return record(database, settled, names)

@@ -1,0 +1,164 @@
+"""How a sheet writes its dates, numbers and durations: a first guess, then a decision from all of its rows."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from feederwise.models.errors import InputError
+from feederwise.models.units import Floats
+from feederwise.transforms.logs.layout import Layout
+from feederwise.transforms.logs.options import LogOptions
+from feederwise.transforms.reading.arrays import texts
+from feederwise.transforms.reading.blocks import Sheet
+from feederwise.transforms.reading.columns import Marks, decide_decimal
+from feederwise.transforms.reading.date_order import DateEvidence
+from feederwise.transforms.reading.options import option
+from feederwise.transforms.reading.values import Unreadable
+from feederwise.transforms.reading.values.durations import MINUTES_IN, parse_duration
+from feederwise.transforms.reading.values.numbers import is_number
+
+_COUNTS = ("customers", "served", "operations")
+
+
+@dataclass
+class Evidence:
+    """What the rows read so far show."""
+
+    dates: DateEvidence = field(default_factory=DateEvidence)
+    marks: dict[str, Marks] = field(default_factory=dict)  # by role
+    bare_duration: tuple[int, str] | None = None  # row and text of a duration that needs a unit
+    records: int = 0
+    starts: int = 0
+    next_days: int = 0
+    utc_starts: int = 0
+
+    def merge(self, other: "Evidence") -> None:
+        self.dates.merge(other.dates)
+        for role, marks in other.marks.items():
+            self.marks.setdefault(role, Marks()).merge(marks)
+        self.bare_duration = self.bare_duration or other.bare_duration
+        self.records += other.records
+        self.starts += other.starts
+        self.next_days += other.next_days
+        self.utc_starts += other.utc_starts
+
+
+@dataclass
+class Decision:
+    """Settings by topic: `dates`, `duration_unit`, and `decimal <role>` for each column of numbers."""
+
+    settings: dict[str, str] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)  # for the settings that the sheet itself shows
+    doubts: dict[str, InputError] = field(
+        default_factory=dict
+    )  # what only another sheet or the user can settle
+
+    def show(self, topic: str, setting: str, reason: str) -> None:
+        self.settings[topic], self.reasons[topic] = setting, reason
+
+
+def header_unit(layout: Layout) -> str | None:
+    column = layout.roles["duration"]
+    written = column.header.lower()
+    if re.search(r"(?<!h[: ])\bmm? ?: ?ss\b", written):
+        return "mm:ss"
+    if re.search(r"\b(hh?|hrs?) ?\. ?(mm|mins?)\b", written):
+        return "h.mm"
+    units = [unit for unit in MINUTES_IN if column.meaning.has(unit)]
+    if not units and (letter := re.search(r"[(\[_ ]([md])[)\]]?$", written)):
+        return "minutes" if letter[1] == "m" else "days"
+    return units[0] if len(units) == 1 else None
+
+
+def fitting_unit(cells: list[str], known_min: Floats, decimal: str) -> str | None:
+    """The one unit in which the plain numbers agree with the durations that other columns give."""
+    pairs = [
+        (cell, known) for cell, known in zip(cells, known_min, strict=True) if known > 0 and is_number(cell)
+    ]
+    pairs = pairs[:: max(1, len(pairs) // 100)]
+
+    def fits(unit: str, cell: str, known: float) -> bool:
+        try:
+            found = parse_duration(cell, unit, decimal)
+        except Unreadable:
+            return False
+        slack = max(min(found.rounding_min, known / 2), 1, known / 50) if found else 0
+        return bool(found and found.minutes and abs(found.minutes - known) <= slack)
+
+    votes = {unit: sum(fits(unit, *pair) for pair in pairs) for unit in (*MINUTES_IN, "h.mm")}
+    best = max(votes, key=lambda unit: votes[unit])
+    if votes[best] > len(pairs) / 2:
+        return best
+    # An average over restoration steps is shorter than the whole outage, but not 20 times.
+    ratios = [
+        known / found.minutes
+        for cell, known in pairs
+        if (found := parse_duration(cell, "minutes", decimal)) and found.minutes > 0
+    ]
+    ratio = np.median(ratios) if len(ratios) > 4 else 0
+    return next((unit for unit, size in MINUTES_IN.items() if 0.8 <= ratio / size <= 3), None)
+
+
+def decide_marks(
+    sheet: Sheet, layout: Layout, evidence: Evidence, options: LogOptions, decision: Decision
+) -> None:
+    unused = [column for column in layout.columns if column not in layout.roles.values()]
+    others = list(evidence.marks.values())
+    if any(marks.two_way for marks in others):
+        others += [
+            Marks().add(texts(c.values)) for c in unused if c.is_numeric and not c.meaning.has("id time")
+        ]
+    for role, marks in evidence.marks.items():
+        topic, header = f"decimal {role}", layout.roles[role].header
+        if options.decimal:
+            decision.settings[topic] = options.decimal
+            continue
+        try:
+            mark = decide_decimal(marks, others, sheet, header, whole=role in _COUNTS)
+        except InputError as doubt:
+            decision.settings[topic], decision.doubts[topic] = ".", doubt
+        else:
+            decision.settings[topic] = mark if marks.two_way else "."
+            if marks.shown == {mark} or marks.two_way:
+                decision.reasons[f"decimal {role}"] = mark
+
+
+def decide_dates(sheet: Sheet, evidence: Evidence, options: LogOptions, decision: Decision) -> None:
+    decision.settings["dates"] = options.dates or "dmy"
+    if options.dates:
+        return
+    if order := evidence.dates.proved(sheet):
+        decision.show("dates", order, evidence.dates.reason(order))
+    elif doubt := evidence.dates.doubt(sheet):
+        decision.doubts["dates"] = doubt
+
+
+def decide_unit(
+    sheet: Sheet, layout: Layout, fitting: str | None, options: LogOptions, decision: Decision
+) -> None:
+    """`fitting` is the unit that the other columns bear out."""
+    written, header = header_unit(layout), layout.roles["duration"].header
+    if options.duration_unit:
+        decision.settings["duration_unit"] = options.duration_unit
+    elif fitting and fitting != written and written != "mm:ss":
+        decision.show("duration_unit", fitting, f"{header!r} then agrees with the other columns")
+    elif written:
+        decision.show("duration_unit", written, f"the header is {header!r}")
+
+
+def unit_doubt(sheet: Sheet, layout: Layout, row: int, text: str) -> InputError:
+    return sheet.error(
+        f"{text!r} in column {layout.roles['duration'].header!r} has no unit, and nothing in the log shows it",
+        f"Give it with {option('duration_unit', 'minutes or --duration-unit hours')}.",
+        row,
+    )
+
+
+def with_hints(decision: Decision, hints: Mapping[str, str]) -> Decision:
+    """Settle doubts by what sheets of the same layout show."""
+    for topic in hints.keys() - decision.reasons.keys():
+        decision.settings[topic] = hints[topic]
+        decision.doubts.pop(topic, None)
+    return decision

@@ -1,0 +1,118 @@
+"""Hashes of cells, which are the same however a date or a number is spelled. A blank cell's is 0."""
+
+import zlib
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from feederwise.models.units import Floats
+from feederwise.transforms.reading.arrays import (
+    Texts,
+    cleaned,
+    content,
+    distinct,
+    lengths,
+    matches,
+    offsets,
+    take,
+)
+from feederwise.transforms.reading.columns import read_numbers
+from feederwise.transforms.reading.moments import NONE, Moments, read_moments
+from feederwise.transforms.reading.values.times import DAY_S
+
+Hashes = NDArray[np.uint64]
+
+_MASKS = np.array([2 ** (8 * size) - 1 for size in range(9)], np.uint64)
+_NUMBER = r"^[-+]?[\d.,]{1,15}$|^-?\d+\.\d+$"
+_MOMENT = r"^(\d{1,4}[-/. ](\d\d?|\pL{3,9})[-/. ]\d{2,4}([ T,]+\d\d?:\d\d.{0,18})?|\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?)$"
+
+
+def _mixed(values: Hashes) -> Hashes:
+    """The last step of SplitMix64 (Steele, Lea and Flood 2014). It keeps 0."""
+    values = values ^ (values >> np.uint64(30))
+    values *= np.uint64(0xBF58476D1CE4E5B9)
+    values ^= values >> np.uint64(27)
+    values *= np.uint64(0x94D049BB133111EB)
+    values ^= values >> np.uint64(31)
+    return values
+
+
+def under(name: str, hashes: Hashes) -> Hashes:
+    """A column's share of the row's fingerprint. Shares are added, so the columns' order does not matter."""
+    return _mixed(hashes * np.uint64(zlib.crc32(name.encode()) * 2 + 1))
+
+
+def text_hashes(cells: Texts) -> Hashes:
+    """Eight bytes at a time, over all cells at once."""
+    data = np.concatenate([content(cells), np.zeros(8, np.uint8)])
+    words: Hashes = np.ndarray((len(data) - 7,), "<u8", data, strides=(1,))
+    bounds = offsets(cells).astype(np.intp)
+    places, left = bounds[:-1], np.diff(bounds)
+    hashes = _mixed(words[places] & _MASKS[np.minimum(left, 8)])
+    longer = np.flatnonzero(left > 8)
+    step = 8
+    while len(longer):
+        rest = left[longer] - step
+        hashes[longer] = _mixed(hashes[longer] + (words[places[longer] + step] & _MASKS[np.minimum(rest, 8)]))
+        longer, step = longer[rest > 8], step + 8
+    return hashes
+
+
+def name_hashes(cells: Texts) -> Hashes:
+    """Of cleaned names, whatever their case and spaces."""
+    data = content(cells)
+    lower = pc.ascii_lower(cells) if data.max(initial=0) < 128 else pc.utf8_lower(cells)
+    return text_hashes(pc.replace_substring(lower, " ", "") if (data == ord(" ")).any() else lower)
+
+
+def _or_text(hashes: Hashes, absent: NDArray[np.bool_], cells: Texts) -> Hashes:
+    if absent.any():
+        hashes[absent] = name_hashes(cleaned(take(cells, absent)))
+    return hashes
+
+
+def number_hashes(values: Floats, cells: Texts) -> Hashes:
+    # Spreadsheets keep 15 digits, so the last bits are rounded away.
+    bits = ((values + 0.0).view(np.uint64) + np.uint64(2**11)) >> np.uint64(12)
+    return _or_text(bits + np.uint64(1), np.isnan(values), cells)
+
+
+def moment_hashes(moments: Moments, cells: Texts) -> Hashes:
+    day = np.where(moments.day == NONE, 0, moments.day).astype(np.int64)
+    seconds = (day * DAY_S + np.maximum(moments.second, 0) + 2**40).view(np.uint64)
+    return _or_text(seconds, (moments.day == NONE) & (moments.second == NONE), cells)
+
+
+def repeats(cells: Texts) -> bool:
+    """Whether so many cells are alike that it pays to work on the distinct ones."""
+    some = cells[:2000]
+    return len(some.unique()) < 0.9 * len(some)
+
+
+def any_hashes(cells: Texts, order: str, decimal: str) -> Hashes:
+    """Of a column that may hold anything."""
+    if repeats(cells):
+        values, codes = distinct(cells)
+        return _any_hashes(cleaned(values), order, decimal)[codes]
+    return _any_hashes(cleaned(cells), order, decimal)
+
+
+def _any_hashes(cells: Texts, order: str, decimal: str) -> Hashes:
+    hashes, data = np.zeros(len(cells), np.uint64), content(cells)
+    if not len(data):
+        return hashes
+    is_text = lengths(cells) > 0
+    first = data.take(offsets(cells)[:-1], mode="clip")
+    if (is_text & (first >= ord("+")) & (first <= ord("9"))).any():
+        is_number = matches(cells, _NUMBER)
+        is_moment = matches(cells, _MOMENT)
+        if (is_number := is_number & ~is_moment).any():
+            numbers = take(cells, is_number)
+            hashes[is_number] = number_hashes(read_numbers(numbers, decimal)[0], numbers)
+        if is_moment.any():
+            moments = take(cells, is_moment)
+            hashes[is_moment] = moment_hashes(read_moments(moments, order), moments)
+        is_text &= ~is_number & ~is_moment
+    hashes[is_text] = name_hashes(take(cells, is_text))
+    return hashes

@@ -1,0 +1,228 @@
+"""Logs into the database: the view `readings`, and the `raw` tables."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from feederwise.models.errors import InputError, did_you_mean
+from feederwise.transforms.database import Database
+from feederwise.transforms.logs.files import find_files
+from feederwise.transforms.logs.layout import NotALog
+from feederwise.transforms.logs.options import ROLES, LogOptions
+from feederwise.transforms.logs.schema import Stream, completed, schema_of
+from feederwise.transforms.logs.sources import LogFile, Sink, Source, as_error, read_file
+from feederwise.transforms.notes import collecting, note
+from feederwise.transforms.reading.blocks import Block
+from feederwise.transforms.reading.date_order import ORDER_NAMES
+from feederwise.transforms.reading.names import header_key
+from feederwise.transforms.tables import Table
+from feederwise.transforms.tables.raw import CORRECTIONS, LOG_SOURCES
+
+
+@dataclass(frozen=True)
+class LogsRead:
+    columns: set[str]  # of `readings`
+    roles: dict[str, str]  # role -> header, where all logs agree
+    guesses: dict[str, tuple[str, str]]  # project key -> its value and the reason, where all logs agree
+    files: list[Path]  # those that were read
+
+
+@dataclass
+class Outcome:
+    """Of reading one file."""
+
+    sources: list[Source] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    error: dict[str, Any] | None = None  # the fields of an `InputError`
+    is_other: bool = False  # the error says only that the file is not a log
+    sha256: str | None = None
+
+
+def attempt(file: LogFile, open_sink: Callable[[int], Sink]) -> Outcome:
+    with collecting(silent=True) as notes:
+        try:
+            return Outcome(read_file(file, open_sink), notes)
+        except InputError as error:
+            is_other = isinstance(error, NotALog) and not error.has_start
+            return Outcome([], notes, vars(error), is_other and not file.is_named and not file.corrections)
+
+
+def _subject(source: Source, topic: str) -> set[str]:
+    """The headers of the columns that a topic is about. Sheets that share them are siblings."""
+    roles = {"dates": ("start", "start_date"), "duration_unit": ("duration",)}.get(topic, topic.split()[1:])
+    return {header_key(source.roles[role]) for role in roles if role in source.roles}
+
+
+def _hints(source: Source, logs: Sequence[Source]) -> dict[str, str]:
+    hints = {}
+    for topic, doubt in source.doubts.items():
+        siblings = [
+            log for log in logs if topic in log.reasons and _subject(log, topic) == _subject(source, topic)
+        ]
+        shown = {
+            log.reasons[topic] if topic.startswith("decimal") else log.settings[topic] for log in siblings
+        }
+        if len(shown) != 1:
+            raise as_error(doubt)
+        hints[topic] = shown.pop()
+        value = ORDER_NAMES.get(hints[topic], repr(hints[topic]))
+        note(f"{_place(source)}: {topic.replace('_', ' ')} taken as {value}, as in {_place(siblings[0])}.")
+    return hints
+
+
+def _place(source: Source) -> str:
+    return f"{source.file}, sheet {source.sheet!r}" if source.sheet else source.file
+
+
+def settle(
+    files: list[LogFile], read: Callable[[list[LogFile]], list[Outcome]]
+) -> list[tuple[LogFile, Outcome]]:
+    """Read each file alone, and then again those that leave open what their siblings show."""
+    outcomes = read(files)
+    failed = [outcome for outcome in outcomes if outcome.error and not outcome.is_other]
+    if failed or all(outcome.error for outcome in outcomes):
+        raise as_error((failed or outcomes)[0].error or {})
+    logs = [source for outcome in outcomes for source in outcome.sources if source.header_row]
+    _check_named(files[0].options, logs)
+    again = {}
+    for position, (file, outcome) in enumerate(zip(files, outcomes, strict=True)):
+        if outcome.error:
+            note(f"{file.name}: passed over, since it {outcome.error['cause']}.")
+        hints = {sheet: _hints(source, logs) for sheet, source in enumerate(outcome.sources) if source.doubts}
+        if hints:
+            again[position] = replace(file, hints=hints)
+    settled = list(zip(files, outcomes, strict=True))
+    for (position, file), outcome in zip(
+        again.items(), read(list(again.values())) if again else [], strict=True
+    ):
+        doubts = [doubt for source in outcome.sources for doubt in source.doubts.values()]
+        if outcome.error or doubts:
+            raise as_error(outcome.error or doubts[0])
+        settled[position] = file, outcome
+    for _, outcome in settled:
+        for text in outcome.notes if outcome.sources else ():
+            note(text)
+    if not any(log.records for log in logs):
+        raise InputError(
+            "has a header, but no outages", "Give a log with at least one row.", file=logs[0].file
+        )
+    return [(file, outcome) for file, outcome in settled if outcome.sources]
+
+
+def _check_named(options: LogOptions, logs: Sequence[Source]) -> None:
+    for role, header in {**options.columns, **{f"group_{n}": h for n, h in options.groups.items()}}.items():
+        lacking = [log for log in logs if role in log.lacks]
+        if len(lacking) == len(logs):
+            names = [name for name in logs[0].headers if name]
+            remedy = f"{did_you_mean(header, names)}Its columns are: {', '.join(names)}."
+            raise InputError(
+                f"has no column {header!r} for the role {role}",
+                remedy,
+                file=logs[0].file,
+                sheet=logs[0].sheet,
+            )
+        for log in lacking:
+            instead = f"{log.roles[role]!r} is used" if role in log.roles else "the role stays empty"
+            note(f"{_place(log)}: has no column {header!r} for the role {role}; {instead}.")
+
+
+def _grouped(logs: Sequence[Source], describe: Callable[[Source], str]) -> None:
+    """One note for the logs that are alike."""
+    groups: dict[str, list[Source]] = {}
+    for log in logs:
+        groups.setdefault(describe(log), []).append(log)
+    for text, alike in groups.items():
+        if text:
+            others = f" and {len(alike) - 1} more" * (len(alike) > 1)
+            note(
+                f"{_place(alike[0])}{others}: {text}." if len(groups) > 1 else f"{text[0].upper()}{text[1:]}."
+            )
+
+
+def _state_guesses(
+    logs: Sequence[Source], options: LogOptions
+) -> tuple[dict[str, str], dict[str, tuple[str, str]]]:
+    def columns(log: Source) -> str:
+        guessed = [role for role in ROLES if role in log.roles and role not in options.columns]
+        return "columns: " * bool(guessed) + ", ".join(f"{role} = {log.roles[role]!r}" for role in guessed)
+
+    _grouped(logs, columns)
+    guesses = {}
+    for topic, wording in (("dates", "dates are read {}"), ("duration_unit", "durations are in {}")):
+        shown = [log for log in logs if topic in log.reasons]
+        reasons = {log.settings[topic]: log.reasons[topic] for log in reversed(shown)}
+        said = {
+            value: f"{wording.format(ORDER_NAMES.get(value, value))}, since {why}"
+            for value, why in reasons.items()
+        }
+        _grouped(shown, lambda log: said[log.settings[topic]])  # noqa: B023  (called at once)
+        if len(reasons) == 1:
+            guesses[topic] = reasons.popitem()
+    marks = {mark for log in logs for topic, mark in log.reasons.items() if topic.startswith("decimal")}
+    if marks == {","}:
+        guesses["decimal"] = ",", "the numbers show a decimal comma"
+    if "," in marks:
+        _grouped(logs, lambda log: "numbers have a decimal comma" * ("," in log.reasons.values()))
+    agreed = [role for role in ROLES if len({log.roles.get(role) for log in logs}) == 1]
+    return {role: logs[0].roles[role] for role in agreed if role in logs[0].roles}, guesses
+
+
+def _insert(database: Database, table: Table, rows: Iterable[Sequence[Any]]) -> None:
+    database.create([table])
+    database.temporary("_inserted", {column.name: column.type for column in table.columns}, rows)
+    database.insert(table, "FROM _inserted")
+    database.execute("DROP TABLE _inserted")
+
+
+def record(
+    database: Database, settled: Sequence[tuple[LogFile, Outcome]], columns: Iterable[str]
+) -> LogsRead:
+    """Fill `raw.log_sources` and `raw.corrections`, and tell the user what was guessed."""
+    sources = [(source, outcome.sha256) for _, outcome in settled for source in outcome.sources]
+    rows = [
+        (number, s.file, s.sheet, sha256, s.header_row, s.headers, s.roles, s.rows, "customers" in s.roles)
+        for number, (s, sha256) in enumerate(sources, 1)
+    ]
+    _insert(database, LOG_SOURCES, rows)
+    applied = [(number, *row) for number, (source, _) in enumerate(sources, 1) for row in source.corrections]
+    _insert(database, CORRECTIONS, applied)
+    logs = [source for source, _ in sources if source.header_row]
+    roles, guesses = _state_guesses([log for log in logs if log.records], settled[0][0].options)
+    if applied:
+        note(f"{len(applied):,} corrections and exclusions were applied.")
+    return LogsRead(set(columns), roles, guesses, [file.path for file, _ in settled])
+
+
+class _InMemory(list[pa.RecordBatch]):
+    def add(self, cells: Block, readings: pa.RecordBatch) -> None:
+        self.append(readings)
+
+
+def read_logs(
+    paths: Sequence[Path], options: LogOptions, database: Database, *, ignore: Iterable[Path] = ()
+) -> LogsRead:
+    """In one shot: `readings` stays in memory, and no cells are kept. `ignore` names files that are not logs."""
+    sinks: dict[tuple[str, int], _InMemory] = {}
+
+    def read(files: list[LogFile]) -> list[Outcome]:
+        outcomes = []
+        for file in files:
+
+            def open_sink(sheet: int, name: str = file.name) -> Sink:
+                sinks[name, sheet] = _InMemory()
+                return sinks[name, sheet]
+
+            outcomes.append(attempt(file, open_sink))
+        return outcomes
+
+    settled = settle(find_files(paths, options, ignore, None), read)
+    by_source = [
+        sinks[file.name, sheet] for file, outcome in settled for sheet in range(len(outcome.sources))
+    ]
+    schema = schema_of({name for batches in by_source for batch in batches for name in batch.schema.names})
+    batches = [completed(batch, schema, number) for number, some in enumerate(by_source, 1) for batch in some]
+    database.connection.register("readings", Stream(pa.Table.from_batches(batches, schema)))
+    return record(database, settled, schema.names)

@@ -1,0 +1,190 @@
+"""The layout of a log's sheet: its header, and the role of each column."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+from feederwise.models.errors import InputError, did_you_mean
+from feederwise.transforms.logs.candidates import Candidate, candidates, named, reference
+from feederwise.transforms.logs.options import FILE_NAME, SHEET_NAME, TEXT_ROLES, LogOptions, column_option
+from feederwise.transforms.logs.roles import find_roles, header_score
+from feederwise.transforms.logs.time_roles import find_duration, find_times, minutes_beside
+from feederwise.transforms.notes import note
+from feederwise.transforms.reading.blocks import Sheet
+from feederwise.transforms.reading.headers import Header, find_header, is_period, is_value, widest
+from feederwise.transforms.reading.names import header_key
+from feederwise.transforms.reading.options import option
+from feederwise.transforms.reading.values.times import is_moment
+
+
+class NotALog(InputError):
+    """A sheet without the times of a log. Beside a log it is passed over."""
+
+    has_start = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: Header
+    columns: list[Candidate]
+    roles: dict[str, Candidate]  # a grouping's role is `group_<name>`
+    constants: dict[str, str]  # text roles that the sheet's or the file's name fills
+    minutes: dict[str, Candidate]  # role -> the column of minutes beside its whole hours
+    row_number: Candidate | None
+    export_dates: list[Candidate]
+
+    def dated(self, side: str) -> Candidate | None:
+        """The column with the date of the `start` or the `end`."""
+        return self.roles.get(side) or self.roles.get(f"{side}_date")
+
+    @property
+    def references(self) -> dict[str, str]:
+        return {role: reference(column, self.columns) for role, column in self.roles.items()}
+
+
+def _score(wanted: set[str], names: Sequence[str]) -> float:
+    return (
+        header_score(names) + 5 * len(wanted & {header_key(name) for name in names})
+        if wanted
+        else header_score(names)
+    )
+
+
+def _asked(options: LogOptions) -> dict[str, str]:
+    return {**options.columns, **{f"group_{name}": header for name, header in options.groups.items()}}
+
+
+def _listed(header: Header) -> str:
+    return "Its columns are: " + ", ".join(name[:40] for name in header.names[:40] if name) + "."
+
+
+def no_such_column(sheet: Sheet, header: Header, role: str, name: str) -> InputError:
+    return sheet.error(
+        f"has no column {name!r} for the role {role}", did_you_mean(name, header.names) + _listed(header)
+    )
+
+
+def _not_a_log(sheet: Sheet, cause: str, remedy: str, *, has_start: bool = False) -> NotALog:
+    error = NotALog(cause, remedy, file=sheet.file, sheet=sheet.name)
+    error.has_start = has_start
+    return error
+
+
+def _header(sheet: Sheet, options: LogOptions) -> Header:
+    if not any(map(any, sheet.head)):
+        raise _not_a_log(sheet, "is empty", "Give a log with a header row and a row for each outage.")
+    wanted = {header_key(name) for name in _asked(options).values()} - {""}
+    header = find_header(sheet, partial(_score, wanted), options) or find_header(sheet, widest, options)
+    if header is None or sum(map(is_value, header.names)) > 1 or any(map(is_moment, header.names)):
+        rows = [row for row in sheet.head[:20] if sum(map(bool, row)) > 2]
+        remedy = f"Add a row of column names, or name it with {option('header_row')}."
+        if sum(any(":" in cell and is_moment(cell) for cell in row) for row in rows) > len(rows) / 2:
+            raise sheet.error("has rows with times, but no header", remedy)
+        if header is None:
+            raise _not_a_log(sheet, "has no header row", remedy)
+    return header
+
+
+def _check_times(sheet: Sheet, header: Header, roles: dict[str, Candidate]) -> None:
+    if not roles.keys() & {"start", "start_date"}:
+        role = "start_date" if "start_time" in roles else "start"
+        remedy = f"{_listed(header)} Name it with {column_option(role)}."
+        if len(header.names) == 1:
+            remedy = f"Only one column was found; check {option('delimiter')}."
+        cause = "has no column with the date and time at which an outage starts"
+        raise _not_a_log(sheet, cause, remedy, has_start="start_time" in roles)
+    if "end_date" in roles and "end_time" not in roles:
+        note(f"{sheet.place}: column {roles.pop('end_date').header!r} has no time of day, and is not used.")
+    if not roles.keys() & {"start", "start_time"}:
+        roles.pop("end", None)
+        roles.pop("end_date", None)
+        roles.pop("end_time", None)
+    has_minutes = "customers" in roles and roles.keys() & {"customer_minutes", "customer_hours"}
+    if not roles.keys() & {"end", "end_time", "duration"} and not has_minutes:
+        missing = "end" if roles.keys() & {"start", "start_time"} else "start_time"
+        raise _not_a_log(
+            sheet,
+            f"has no column with the outages' duration, nor with their {missing.replace('_', ' ')}",
+            f"{_listed(header)} Name one with {column_option(missing)} or --column duration=HEADER.",
+            has_start=True,
+        )
+    if not roles.keys() & {"start", "start_time"}:
+        note(f"{sheet.place}: no column gives the time of day, so each outage is taken to start at 00:00.")
+
+
+def _row_number(unused: Sequence[Candidate]) -> Candidate | None:
+    for column in unused:
+        if not column.meaning.others("serial number line") and column.numbers and column.is_whole:
+            numbers = [
+                int(cell) for cell in column.cells if cell.isascii() and cell.isdigit() and len(cell) < 12
+            ]
+            if sum(after > before for before, after in pairwise(numbers)) >= 0.8 * (len(numbers) - 1):
+                return column
+    return None
+
+
+def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
+    """A column that the user names and this sheet lacks is detected instead, as layouts change over the years."""
+    header = _header(sheet, options)
+    columns = candidates(sheet, header)
+    asked = _asked(options)
+    names = {
+        SHEET_NAME: sheet.name or "",
+        FILE_NAME: sheet.file.replace("\\", "/").rpartition("/")[2].rsplit(".", 1)[0],
+    }
+    constants = {
+        r: names[n] for r, n in asked.items() if n in names and (r in TEXT_ROLES or r not in options.columns)
+    }
+    off = {role for role, name in asked.items() if not name} | constants.keys()
+    given = {role: named(columns, name) for role, name in asked.items() if role not in off}
+    roles = {role: column for role, column in given.items() if column and role in options.columns}
+    missing = [role for role, column in given.items() if column is None]
+    try:
+        find_times(sheet, columns, roles, off)
+        if "duration" not in roles and "duration" not in off:
+            find_duration(sheet, columns, roles)
+        if roles.keys() & {"start", "start_date"}:
+            find_roles(sheet, columns, roles, off)
+        _check_times(sheet, header, roles)
+    except InputError as error:
+        if missing:
+            lacking = no_such_column(sheet, header, missing[0], asked[missing[0]])
+            error.cause, error.remedy = lacking.cause, lacking.remedy
+        raise
+    if "customers" in missing and "customers" not in roles:
+        raise no_such_column(sheet, header, "customers", asked["customers"])
+    roles |= {role: column for role, column in given.items() if column and role not in options.columns}
+    hours = {role: roles[role] for role in ("start_time", "end_time", "duration") if role in roles}
+    minutes = {role: found for role, column in hours.items() if (found := minutes_beside(column, columns))}
+    unused = [column for column in columns if column not in (*roles.values(), *minutes.values())]
+    exported = [c for c in unused if c.meaning.has("export") and c.time_kind in ("date", "stamp", "clock")]
+    layout = Layout(header, columns, roles, constants, minutes, _row_number(unused), exported)
+    _note_unused(sheet, layout, unused, off)
+    return layout
+
+
+def _note_unused(sheet: Sheet, layout: Layout, unused: Sequence[Candidate], off: set[str]) -> None:
+    roles = layout.roles.keys() | off
+    if not roles & {"customers", "customer_minutes", "customer_hours", "customer_id"}:
+        counts = [
+            c.header for c in unused if c.numbers and c.is_whole and c is not layout.row_number and c.header
+        ]
+        if counts:
+            note(
+                f"If one of {', '.join(map(repr, counts))} counts customers, give {column_option('customers')}."
+            )
+    if not roles & {"load_kw", "load_mw", "kva", "mva"}:
+        for column in unused:
+            if (
+                column.meaning.has("load")
+                and not column.meaning.others("load affected off")
+                and column.numbers
+            ):
+                note(
+                    f"Column {column.header!r} has no unit, and is not used. Give it the role load_kw or load_mw."
+                )
+    is_named = sheet.name and not is_period(sheet.name) and not sheet.name.lower().startswith("sheet")
+    if "feeder" not in roles:
+        hint = f", or --column feeder={SHEET_NAME} if each sheet is one" if is_named else ""
+        note(f"No column names the feeder. Give {column_option('feeder')}{hint}.")

@@ -1,0 +1,287 @@
+"""A block of a log's cells as typed columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from feederwise.models.units import Bools, Floats
+from feederwise.transforms.logs import fingerprints
+from feederwise.transforms.logs.candidates import DITTO, UNIT_SUFFIX, Candidate, says_nothing
+from feederwise.transforms.logs.conventions import Evidence
+from feederwise.transforms.logs.fingerprints import Hashes
+from feederwise.transforms.logs.layout import Layout
+from feederwise.transforms.logs.options import NUMBER_ROLES, TIME_ROLES
+from feederwise.transforms.logs.skipped import KINDS, RECORD, find_skipped
+from feederwise.transforms.logs.spans import Side, Spans, find_spans, side_of
+from feederwise.transforms.reading.arrays import (
+    Texts,
+    cleaned,
+    distinct,
+    each_distinct,
+    labels,
+    lengths,
+    matches,
+    null_if_blank,
+    take,
+    texts,
+    to_arrow,
+)
+from feederwise.transforms.reading.blocks import Block, Sheet
+from feederwise.transforms.reading.columns import Marks, plain_numbers, read_numbers
+from feederwise.transforms.reading.moments import NONE, Moments, bare_clock, read_moments
+from feederwise.transforms.reading.names import header_key
+from feederwise.transforms.reading.values import Unreadable, is_blank, parse_flag
+from feederwise.transforms.reading.values.durations import parse_duration
+from feederwise.transforms.reading.values.numbers import is_number
+
+_IDENTITIES = ("id", "customer_id")  # too many to list, and `007` is not `7`
+_UNREADABLE = {"customers": "customers_unreadable", "customer_minutes": "customers_unreadable"}
+_LONGEST_MIN = 1e9
+
+
+@lru_cache(maxsize=200_000)
+def _duration(text: str, unit: str | None, decimal: str) -> tuple[float, float]:
+    """Minutes and their rounding; NaN for none, and infinite minutes for an unreadable cell."""
+    try:
+        found = parse_duration(text, unit, decimal)
+    except Unreadable:
+        return np.nan if says_nothing(text) else np.inf, np.nan
+    if found is None:
+        return np.nan, np.nan
+    return found if abs(found.minutes) < _LONGEST_MIN else (np.inf, np.nan)
+
+
+def _planned(text: str, header_says_planned: bool) -> str:
+    try:
+        flag = parse_flag(text)
+    except Unreadable:
+        return text
+    return "" if flag is None else "planned" if flag == header_says_planned else "forced"
+
+
+@dataclass
+class Reading:
+    """Reads one block. `settings` are those of a `Decision`."""
+
+    sheet: Sheet
+    layout: Layout
+    settings: Mapping[str, str]
+    zone: str | None
+    block: Block
+    carried: Bools  # the date was filled in from the row above
+    corrected: Bools
+    evidence: Evidence = field(default_factory=Evidence)
+    columns: dict[str, Any] = field(default_factory=dict)
+    _hashes: dict[Candidate, Hashes] = field(default_factory=dict)
+
+    def _cells(self, role: str) -> Texts:
+        return self.block.column(self.layout.roles[role].position)
+
+    def _flag(self, name: str, mask: Bools) -> None:
+        if mask.any():
+            self.columns[name] = mask | self.columns.get(name, False)
+
+    def _minutes_beside(self, role: str) -> Floats:
+        cells = self.block.column(self.layout.minutes[role].position)
+        values, unreadable = read_numbers(cells, ".")
+        return np.where(unreadable | (values < 0) | (values >= 60), np.inf, np.nan_to_num(values))
+
+    def _moments(self, role: str) -> Moments:
+        column, cells = self.layout.roles[role], self._cells(role)
+        is_clock = role.endswith("_time") or column.time_kind == "clock"
+        bare = "hours" if role in self.layout.minutes else bare_clock(column.values) if is_clock else None
+        moments = read_moments(cells, self.settings["dates"], bare)
+        self.evidence.dates.add(cells, moments, self.block.rows)
+        self._hashes[column] = fingerprints.moment_hashes(moments, cells)
+        if role in self.layout.minutes:
+            minutes = self._minutes_beside(role)
+            is_time = (moments.second != NONE) & np.isfinite(minutes)
+            moments.second[:] = np.where(is_time, moments.second + minutes * 60, NONE)
+        if column.meaning.has("utc"):
+            moments.offset_min[moments.offset_min == NONE] = 0
+        if role.startswith("end") and (unreadable := moments.unreadable).any():
+            unreadable[unreadable] = ~each_distinct(take(cells, unreadable), says_nothing, bool)
+            self._flag("end_unreadable", unreadable)
+        return moments
+
+    @cached_property
+    def _sides(self) -> tuple[Side, Side | None]:
+        moments = {role: self._moments(role) for role in TIME_ROLES if role in self.layout.roles}
+        start = side_of(moments, "start")
+        assert start is not None
+        # A stamp that gives only the time of day belongs to the day of the row above.
+        if "start" in moments and (undated := (start.day == NONE) & (start.second != NONE)).any():
+            above = np.maximum.accumulate(np.where(undated, 0, np.arange(len(undated))))
+            start.day[:] = start.day[above]
+            self.carried = self.carried | undated
+        return start, side_of(moments, "end")
+
+    def spans(self, stated_min: Floats | None = None) -> Spans:
+        return find_spans(*self._sides, stated_min, self.zone)
+
+    def _stated(self) -> Floats | None:
+        if "duration" not in self.layout.roles:
+            return None
+        cells = self._cells("duration")
+        unit, decimal = self.settings.get("duration_unit"), self.settings.get("decimal duration", ".")
+        values, codes = distinct(cells)
+        self.evidence.marks["duration"] = Marks().add(values)
+        listed = values.to_pylist()
+        minutes, rounding = np.array([_duration(text, unit, decimal) for text in listed]).T
+        if unit is None:
+            for code in np.flatnonzero(np.isinf(minutes)):
+                if is_number(listed[code]):
+                    self.evidence.bare_duration = int(self.block.rows[(codes == code).argmax()]), listed[code]
+                    break
+        minutes, rounding = minutes[codes], rounding.astype(np.float32)[codes]
+        if "duration" in self.layout.minutes:
+            beside = self._minutes_beside("duration")
+            minutes, rounding[:] = np.where(np.isnan(minutes) & (beside > 0), 0, minutes) + beside, 1
+        unreadable = np.isinf(minutes)
+        minutes[unreadable] = np.nan
+        self._flag("duration_unreadable", unreadable)
+        self._hashes[self.layout.roles["duration"]] = fingerprints.number_hashes(minutes, cells)
+        self.columns |= {"stated_min": minutes, "stated_rounding_min": rounding}
+        return minutes
+
+    def numbers(self, role: str) -> Floats:
+        name, factor = NUMBER_ROLES[role]
+        cells, codes = self._cells(role), None
+        if fingerprints.repeats(cells):
+            cells, codes = distinct(cells)
+        decimal = self.settings.get(f"decimal {role}", ".")
+        if not plain_numbers(cells, decimal).all():
+            unit = "customers?" if role == "customers" else role.rpartition("_")[2]
+            cells = pc.replace_substring_regex(
+                cells, UNIT_SUFFIX.replace("[km](wh?|va)|customers?", unit), ""
+            )
+        self.evidence.marks[role] = Marks().add(cells)
+        values, unreadable = read_numbers(cells, decimal)
+        hashes = fingerprints.number_hashes(values, cells)
+        if codes is not None:
+            values, hashes, unreadable = (
+                values[codes],
+                hashes[codes],
+                unreadable[codes] if unreadable.any() else unreadable,
+            )
+        self._hashes[self.layout.roles[role]] = hashes
+        if name != "served":
+            self._flag(_UNREADABLE.get(name, "load_unreadable"), unreadable)
+        self.columns[name] = values * factor if factor != 1 else values
+        return self.columns[name]
+
+    def _text(self, role: str) -> None:
+        column, cells = self.layout.roles[role], self._cells(role)
+        if role in _IDENTITIES:
+            cells = cleaned(cells)
+            self._hashes[column] = fingerprints.name_hashes(cells)
+            short = np.flatnonzero(lengths(cells) < 8)
+            blank = np.zeros(len(cells), bool)
+            blank[short[matches(take(cells, short), r"(?i)^(\W*|n/?a|nan|null|none|unknown)$")]] = True
+            self.columns["event_id" if role == "id" else role] = null_if_blank(cells, blank)
+            return
+        values, codes = distinct(cells)
+        values = cleaned(values)
+        is_name = role in ("feeder", "substation")
+        self._hashes[column] = (fingerprints.name_hashes(values) if is_name else self._any_hashes(values))[
+            codes
+        ]
+        if role == "kind" and column.meaning.has("planned") != column.meaning.has("unplanned"):
+            values = texts([_planned(text, column.meaning.has("planned")) for text in values.to_pylist()])
+        blank = lengths(values) == 0
+        if role not in ("cause", "weather"):  # there, `Unknown` and `None` say something
+            maybe = matches(values, r"(?i)^[\W_]*([nu#\\<(].{0,16})?$")
+            blank[maybe] = [_is_no_name(text) for text in take(values, maybe).to_pylist()]
+        self.columns[role] = labels(values, codes, blank)
+
+    def _any_hashes(self, cells: Texts) -> Hashes:
+        return fingerprints.any_hashes(
+            cells, self.settings["dates"], "," if self.sheet.delimiter == ";" else "."
+        )
+
+    def _fingerprints(self) -> None:
+        layout = self.layout
+        total = np.zeros(len(self.block), np.uint64)
+        for position, cells in enumerate(self.block.columns):
+            column = layout.columns[position] if position < len(layout.columns) else None
+            if column in layout.export_dates or (column and column is layout.row_number):
+                continue
+            hashes = self._hashes[column] if column in self._hashes else self._any_hashes(cells)
+            twins = (
+                sum(other.header == column.header for other in layout.columns[:position])
+                if column
+                else position
+            )
+            total += fingerprints.under(f"{header_key(column.header) if column else ''} {twins}", hashes)
+        for role, name in layout.constants.items():
+            total += fingerprints.under(role, fingerprints.name_hashes(texts([name])))
+        if layout.row_number:
+            self.columns["content_fingerprint"] = total
+            total = total + fingerprints.under(
+                "#", self._any_hashes(self.block.column(layout.row_number.position))
+            )
+        self.columns["fingerprint"] = total
+
+    def batch(self, excluded: Bools) -> pa.RecordBatch:
+        """The block's rows of `readings`. A flag that no row has is left out."""
+        layout, columns, size = self.layout, self.columns, len(self.block)
+        stated = self._stated()
+        spans = self.spans(stated)
+        for role in layout.roles:
+            if role in NUMBER_ROLES:
+                self.numbers(role)
+            elif role not in (*TIME_ROLES, "duration"):
+                self._text(role)
+        for role, name in layout.constants.items():
+            columns["event_id" if role == "id" else role] = labels(
+                texts([name]), np.zeros(size, np.int32), np.array([not name])
+            )
+        self._fingerprints()
+        has_length = ~np.isnan(spans.elapsed_min)
+        for name in ("stated_min", "customer_minutes"):
+            has_length |= ~np.isnan(columns.get(name, np.nan))
+        kinds = find_skipped(self.sheet, layout, self.block, spans.has_start, has_length)
+        is_record = kinds == RECORD
+        has_start = spans.has_start & is_record
+        columns["start_time"] = to_arrow((spans.start_s * 1_000_000).view("M8[us]"), ~has_start)
+        if layout.roles.keys() & {"end", "end_time"}:
+            columns["elapsed_min"] = spans.elapsed_min
+        if spans.offset_min is not None:
+            columns["utc_offset_min"] = to_arrow(spans.offset_min.astype(np.int16), spans.offset_min == NONE)
+            self.evidence.utc_starts = int(np.count_nonzero(spans.offset_min == 0))
+        self._flag("misaligned", layout.header.overflow(self.sheet, self.block) & ~self.corrected)
+        self._flag("clock_ambiguous", spans.ambiguous)
+        self._flag("clock_missing", spans.missing)
+        self._flag("next_day", spans.next_day)
+        self._flag("date_carried", self.carried & has_start)
+        self._flag("corrected", self.corrected)
+        self._flag("excluded_by_user", excluded)
+        self.evidence.records, self.evidence.starts = int(is_record.sum()), int(has_start.sum())
+        self.evidence.next_days = int(spans.next_day.sum())
+        return as_batch(self.block, kinds, columns)
+
+
+def _is_no_name(text: str) -> bool:
+    # `NA` and `ND` are also the codes of places.
+    return text.upper() not in ("NA", "ND") and is_blank(text) and text not in DITTO
+
+
+def as_batch(block: Block, kinds: Any, columns: Mapping[str, Any]) -> pa.RecordBatch:
+    """NaN becomes NULL, and so does every value of a skipped row."""
+    arrays = {"row": to_arrow(block.rows)}
+    skipped = kinds != RECORD
+    if any_skipped := skipped.any():
+        arrays["skipped"] = labels(texts(KINDS), kinds.astype(np.int32), np.arange(len(KINDS)) == RECORD)
+    for name, values in columns.items():
+        if not isinstance(values, np.ndarray):
+            arrays[name] = values.take(to_arrow(np.arange(len(block)), skipped)) if any_skipped else values
+        elif values.dtype == bool:
+            arrays[name] = to_arrow(values & ~skipped)
+        else:
+            arrays[name] = to_arrow(values, np.isnan(values) | skipped if values.dtype.kind == "f" else None)
+    return pa.RecordBatch.from_arrays(list(arrays.values()), list(arrays))

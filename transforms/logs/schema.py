@@ -1,0 +1,81 @@
+"""The columns of `readings`: one row for each row of each sheet. A column that no log has is left out."""
+
+from collections.abc import Collection
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from feederwise.transforms.logs.options import NUMBER_ROLES, TEXT_ROLES
+from feederwise.transforms.reading.arrays import to_arrow
+
+_LABELS = pa.dictionary(pa.int32(), pa.string())
+FLAGS = (
+    "end_unreadable",
+    "duration_unreadable",
+    "customers_unreadable",
+    "load_unreadable",
+    "misaligned",
+    "clock_ambiguous",
+    "clock_missing",
+    "next_day",
+    "date_carried",
+    "corrected",
+    "excluded_by_user",
+)
+_TYPES = {
+    "source_id": pa.int32(),
+    "row": pa.int32(),
+    "skipped": _LABELS,
+    "event_id": pa.string(),
+    **{role: _LABELS for role in TEXT_ROLES if role != "id"},
+    "customer_id": pa.string(),
+    "start_time": pa.timestamp("us"),
+    "utc_offset_min": pa.int16(),
+    "elapsed_min": pa.float64(),
+    "stated_min": pa.float64(),
+    "stated_rounding_min": pa.float32(),
+    **{name: pa.float64() for name, _ in NUMBER_ROLES.values()},
+    **dict.fromkeys(FLAGS, pa.bool_()),
+    "fingerprint": pa.uint64(),
+    "content_fingerprint": pa.uint64(),
+}
+
+
+def schema_of(names: Collection[str]) -> pa.Schema:
+    known = [(name, kind) for name, kind in _TYPES.items() if name in names or name == "source_id"]
+    return pa.schema(known + [(name, _LABELS) for name in sorted(names) if name not in _TYPES])
+
+
+@lru_cache(maxsize=32)
+def _filler(kind: pa.DataType, value: int | None, size: int) -> pa.Array:
+    if value is None:
+        return pa.nulls(size, kind)
+    return to_arrow(np.full(size, value, bool if kind == pa.bool_() else np.int32))
+
+
+def completed(batch: pa.RecordBatch, schema: pa.Schema, source_id: int = 0) -> pa.RecordBatch:
+    """The batch with every column of the schema. Batches share the memory of the columns that they lack."""
+    room = 1 << len(batch).bit_length()
+    columns = []
+    for name, kind in zip(schema.names, schema.types, strict=True):
+        if name in batch.schema.names:
+            columns.append(batch[name] if batch[name].type == kind else batch[name].cast(kind))
+        else:
+            value = source_id if name == "source_id" else 0 if name in FLAGS else None
+            columns.append(_filler(kind, value, room)[: len(batch)])
+    return pa.RecordBatch.from_arrays(columns, schema=schema)
+
+
+class Stream:
+    """A table as a plain Arrow stream. Given the table itself, DuckDB would import pandas to scan it."""
+
+    def __init__(self, table: pa.Table) -> None:
+        self.table = table
+
+    def __arrow_c_schema__(self) -> Any:
+        return self.table.schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        return self.table.__arrow_c_stream__(requested_schema)

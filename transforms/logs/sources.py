@@ -1,0 +1,250 @@
+"""Reading one file of the logs, sheet by sheet."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from feederwise.models.errors import InputError
+from feederwise.models.units import Bools
+from feederwise.transforms.logs.candidates import named
+from feederwise.transforms.logs.conventions import (
+    Decision,
+    Evidence,
+    decide_dates,
+    decide_marks,
+    decide_unit,
+    fitting_unit,
+    unit_doubt,
+    with_hints,
+)
+from feederwise.transforms.logs.corrections import Correction, Corrector, sheet_of
+from feederwise.transforms.logs.ditto import FillDown
+from feederwise.transforms.logs.layout import Layout, NotALog, find_layout
+from feederwise.transforms.logs.options import NUMBER_ROLES, LogOptions, column_option
+from feederwise.transforms.logs.readings import Reading, as_batch
+from feederwise.transforms.logs.skipped import OTHER_SHEET
+from feederwise.transforms.notes import collecting, note
+from feederwise.transforms.reading.arrays import texts
+from feederwise.transforms.reading.blocks import Block, Sheet, columns_of
+from feederwise.transforms.reading.columns import Marks
+from feederwise.transforms.reading.date_order import ORDER_NAMES
+from feederwise.transforms.reading.options import option
+from feederwise.transforms.reading.sheets import open_sheets
+from feederwise.transforms.reading.threads import in_order
+
+
+@dataclass(frozen=True)
+class LogFile:
+    """A file, and all else that decides its readings."""
+
+    path: Path = field(repr=False)
+    name: str  # as the user would give it
+    is_named: bool  # by the user, and not merely found in a folder
+    options: LogOptions
+    corrections: Sequence[Correction] = ()
+    hints: Mapping[int, Mapping[str, str]] = field(default_factory=dict)  # by sheet: what its siblings show
+
+
+@dataclass
+class Source:
+    """What was found in one sheet, in a form that JSON keeps."""
+
+    file: str
+    sheet: str | None
+    rows: int = 0
+    records: int = 0
+    header_row: int | None = None
+    headers: Sequence[str] = ()
+    roles: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, dict[str, Any]] = field(default_factory=dict)  # the fields of an `InputError`
+    corrections: list[list[Any]] = field(default_factory=list)
+    lacks: list[str] = field(default_factory=list)  # roles whose column, as the user named it, is not there
+
+
+class Sink(Protocol):
+    """Takes a sheet's rows. Opening it again for the same sheet discards what it had."""
+
+    def add(self, cells: Block, readings: pa.RecordBatch) -> None: ...
+
+
+def _first_guess(sheet: Sheet, layout: Layout, options: LogOptions) -> tuple[dict[str, str], str | None]:
+    """Settings from the first rows, and the unit in which the durations there fit the other columns."""
+    rows = sheet.head[layout.header.last_row :] or [[""]]
+    block = Block(np.arange(len(rows), dtype=np.int32) + layout.header.last_row + 1, columns_of(rows))
+    block, none = FillDown(layout)(block)[0], np.zeros(len(rows), bool)
+    guess = Decision({"dates": options.dates or "dmy"})
+    reading = Reading(sheet, layout, guess.settings, options.timezone, block, none, none)
+    spans = reading.spans()
+    numbers = {role: layout.roles[role] for role in (*NUMBER_ROLES, "duration") if role in layout.roles}
+    reading.evidence.marks = {role: Marks().add(texts(column.cells)) for role, column in numbers.items()}
+    with collecting(silent=True):
+        decide_marks(sheet, layout, reading.evidence, options, guess)
+    fitting = None
+    if not options.dates and reading.evidence.dates.leaning == "mdy":
+        guess.settings["dates"] = "mdy"
+        spans = Reading(sheet, layout, guess.settings, options.timezone, block, none, none).spans()
+    if "duration" in layout.roles:
+        known_min = spans.elapsed_min
+        totals = layout.roles.keys() & {"customer_minutes", "customer_hours"}
+        if np.isnan(known_min).all() and totals and "customers" in layout.roles:
+            known_min = reading.numbers(totals.pop()) / np.maximum(reading.numbers("customers"), 1)
+        cells = block.column(layout.roles["duration"].position).to_pylist()
+        if "duration" not in layout.minutes:
+            fitting = fitting_unit(cells, known_min, guess.settings["decimal duration"])
+        decide_unit(sheet, layout, fitting, options, guess)
+    return guess.settings, fitting
+
+
+def _read_rows(
+    sheet: Sheet,
+    layout: Layout,
+    settings: Mapping[str, str],
+    zone: str | None,
+    corrector: Corrector,
+    sink: Sink,
+) -> tuple[Evidence, int]:
+    fill_down = FillDown(layout)
+
+    def prepared() -> Iterator[tuple[Block, Reading, Bools]]:
+        for cells in sheet.blocks():
+            block, corrected, excluded = corrector(cells)
+            block, carried = fill_down(block)
+            yield cells, Reading(sheet, layout, settings, zone, block, carried, corrected), excluded
+
+    def typed(item: tuple[Block, Reading, Bools]) -> tuple[Block, pa.RecordBatch, Evidence]:
+        cells, reading, excluded = item
+        return cells, reading.batch(excluded), reading.evidence
+
+    evidence, rows = Evidence(), 0
+    for cells, batch, found in in_order(typed, prepared()):
+        sink.add(cells, batch)
+        evidence.merge(found)
+        rows += len(cells)
+    return evidence, rows
+
+
+def _check(sheet: Sheet, layout: Layout, evidence: Evidence, decision: Decision, options: LogOptions) -> None:
+    """What only the whole sheet shows to be wrong, or worth a note."""
+    dated, end = layout.dated("start"), layout.roles.get("end_time")
+    if dated and evidence.records and not evidence.starts and not decision.doubts:
+        example = f", such as {dated.values[0]!r}," if dated.values else ""
+        remedy = f"Check {option('dates')}, or name the right column with {column_option('start')}."
+        raise sheet.error(f"no row has a readable start: column {dated.header!r}{example} gives none", remedy)
+    is_confirmed = options.columns.keys() & {"end", "end_time"} or "duration" in layout.roles
+    if end and evidence.next_days > max(5, 0.45 * evidence.starts) and not is_confirmed:
+        raise sheet.error(
+            f"{end.header!r} is often earlier in the day than the start, so it may be a duration",
+            f"Give {column_option('end_time', end.header)} if it is the end, or else the role duration.",
+        )
+    order = decision.settings["dates"]
+    other = "mdy" if order == "dmy" else "dmy"
+    if order != "ymd" and (count := evidence.dates.counts[other]):
+        row, text = evidence.dates.examples[other]
+        note(
+            f"{sheet.place}: {count:,} dates cannot be {ORDER_NAMES[order]} and are unreadable; row {row} has {text!r}."
+        )
+    if evidence.utc_starts > evidence.starts * 0.9 and not options.timezone:
+        note(
+            f"The times are in UTC, and so are the days and years. For local ones give {option('timezone')}."
+        )
+
+
+def _read_log(
+    sheet: Sheet,
+    layout: Layout,
+    options: LogOptions,
+    corrections: Sequence[Correction],
+    hints: Mapping[str, str],
+    open_sink: Callable[[], Sink],
+) -> Source:
+    """Read with a guess from the first rows, and again in the rare case that the whole sheet shows otherwise."""
+    settings, fitting = _first_guess(sheet, layout, options)
+    settings |= hints
+    for _ in range(2):
+        corrector = Corrector(corrections, layout)
+        evidence, rows = _read_rows(sheet, layout, settings, options.timezone, corrector, open_sink())
+        decision = Decision()
+        decide_dates(sheet, evidence, options, decision)
+        decide_marks(sheet, layout, evidence, options, decision)
+        if "duration" in layout.roles:
+            decide_unit(sheet, layout, fitting, options, decision)
+        if evidence.bare_duration:
+            decision.doubts["duration_unit"] = unit_doubt(sheet, layout, *evidence.bare_duration)
+        if with_hints(decision, hints).settings == settings:
+            break
+        settings = decision.settings
+    _check(sheet, layout, evidence, decision, options)
+    asked = {**options.columns, **{f"group_{name}": header for name, header in options.groups.items()}}
+    return Source(
+        sheet.file,
+        sheet.name,
+        rows,
+        evidence.records,
+        layout.header.row,
+        layout.header.names,
+        layout.references | {role: asked[role] for role in layout.constants},
+        decision.settings,
+        decision.reasons,
+        {topic: vars(doubt) for topic, doubt in decision.doubts.items()},
+        corrector.finish(),
+        [
+            r
+            for r, name in asked.items()
+            if name and r not in layout.constants and not named(layout.columns, name)
+        ],
+    )
+
+
+def _read_other(sheet: Sheet, sink: Sink) -> Source:
+    rows = 0
+    for block in sheet.blocks():
+        sink.add(block, as_batch(block, np.full(len(block), OTHER_SHEET), {}))
+        rows += len(block)
+    return Source(sheet.file, sheet.name, rows)
+
+
+def read_file(file: LogFile, open_sink: Callable[[int], Sink]) -> list[Source]:
+    """The sheets of a file, each written to the sink of its position. Raises `NotALog` if none is a log."""
+    sheets = open_sheets(file.path, file.options, file.name)
+    layouts: dict[int, Layout] = {}
+    refusals: dict[int, NotALog] = {}
+    for position, sheet in enumerate(sheets):
+        try:
+            if sheet.hidden:
+                raise NotALog(
+                    "is hidden", f"To read it, give {option('sheet')}.", file=sheet.file, sheet=sheet.name
+                )
+            layouts[position] = find_layout(sheet, file.options)
+        except NotALog as refusal:
+            refusals[position] = refusal
+    if not layouts:
+        empty = NotALog("is empty", "Give a log.", file=file.name)
+        raise max(
+            refusals.values(), key=lambda error: (error.has_start, error.cause != "is empty"), default=empty
+        )
+    logs = [sheets[position] for position in layouts]
+    owners = [(correction, sheet_of(correction, logs)) for correction in file.corrections]
+    sources = []
+    for position, sheet in enumerate(sheets):
+        if position in layouts:
+            own = [correction for correction, owner in owners if owner is sheet]
+            hints = file.hints.get(position, {})
+            opener = lambda position=position: open_sink(position)  # noqa: E731
+            sources.append(_read_log(sheet, layouts[position], file.options, own, hints, opener))
+        else:
+            sources.append(_read_other(sheet, open_sink(position)))
+            if sources[-1].rows:
+                note(f"{sheet.place}: passed over, since it {refusals[position].cause}.")
+    return sources
+
+
+def as_error(fields: Mapping[str, Any]) -> InputError:
+    """An error that has travelled as JSON."""
+    place = {name: fields.get(name) for name in ("file", "sheet", "row", "key")}
+    return InputError(fields["cause"], fields["remedy"], **place)

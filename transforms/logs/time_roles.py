@@ -1,0 +1,190 @@
+"""Which columns give the start, the end and the duration."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from feederwise.transforms.logs.candidates import Candidate, leaders, undecided
+from feederwise.transforms.logs.vocabulary import Meaning
+from feederwise.transforms.reading.blocks import Sheet
+from feederwise.transforms.reading.moments import bare_clock
+
+_EXPECTED = "date time start end off on event affected actual hours supply"
+_NEVER = "decoy export duration minutes seconds days average index cmi load energy kw mw kva voltage"
+_UNITS = "seconds minutes hours days"
+_GENERAL = 3.0  # the points of a plain "Date" or "Time"
+
+
+def side_points(meaning: Meaning, side: str) -> float:
+    """How well a header names the `start` or the `end`."""
+    if meaning.has(_NEVER) or (meaning.has("customer id number count") and not meaning.has("date time")):
+        return 0
+    if meaning.has("start") != meaning.has("end"):
+        points = 6.0 * meaning.has(side)
+    elif meaning.has("start"):  # "Trip end", "Restoration start"
+        last = next(word for word in reversed(meaning.words) if word & {"start", "end"})
+        points = 4.0 * (side in last)
+    elif meaning.has("second_best affected") or meaning.has("off") == meaning.has("on"):
+        points = _GENERAL * (side == "start" and meaning.has("date time event second_best affected"))
+        points += 1.0 * bool(points and meaning.has("event affected"))
+    else:
+        points = 5.0 * meaning.has("off" if side == "start" else "on")
+    if not points:
+        return 0
+    points += meaning.has("actual") - 0.8 * meaning.has("utc") - 1.5 * meaning.has("second_best planned")
+    return max(0.1, points - 0.8 * meaning.others(f"{_EXPECTED} second_best planned utc"))
+
+
+def _kind(column: Candidate) -> str | None:
+    """The kind of time in a column, where plain numbers need the header's support."""
+    meaning, kind = column.meaning, column.time_kind
+    if kind == "empty":
+        if not meaning.has("date time start end"):
+            return None
+        return (
+            "stamp"
+            if meaning.has("date") == meaning.has("time")
+            else "date"
+            if meaning.has("date")
+            else "clock"
+        )
+    if kind is None or not column.is_numeric:
+        return kind
+    if meaning.others(f"{_EXPECTED} utc planned second_best") or not meaning.has(
+        "date time start end off on"
+    ):
+        return None
+    if kind != "clock":
+        return kind if meaning.has("date time start end") else None
+    if meaning.has("date") and not meaning.has("time"):
+        return None  # days of a month
+    # "Outage time" and "Restoration time" may be minutes; clock times run up to 2359, or keep their zeros.
+    is_padded = any(len(value) > 2 and value[0] == "0" and value[1].isdigit() for value in column.values)
+    if is_padded or median(column.numbers) >= 400 or bare_clock(column.values) == "days":
+        return kind
+    is_small = max(column.numbers) <= 24 and not meaning.has("event")
+    return kind if is_small and (meaning.has("time") or not meaning.has("hours")) else None
+
+
+def _best(sheet: Sheet, role: str, points: dict[Candidate, float]) -> list[Candidate]:
+    """The best column; or two under the same general header, which are the start and the end."""
+    found = leaders(points)
+    is_pair = (
+        len(found) == 2
+        and found[0].meaning == found[1].meaning
+        and not found[0].meaning.has("start end off on")
+    )
+    if len(found) > 1 and not is_pair:
+        raise undecided(sheet, role, found)
+    return found
+
+
+def _side(sheet: Sheet, side: str, free: Sequence[Candidate], roles: dict[str, Candidate]) -> None:
+    points = {column: found for column in free if (found := side_points(column.meaning, side))}
+    kinds = {column: _kind(column) for column in points}
+    stamps, dates, clocks = (
+        {column: points[column] for column in points if kinds[column] == kind}
+        for kind in ("stamp", "date", "clock")
+    )
+    date_role, clock_role = f"{side}_date", f"{side}_time"
+    if side in roles:
+        return
+    if clock_role in roles:
+        dates, stamps, clocks = dates | stamps, {}, {}
+    elif date_role in roles:
+        dates, stamps, clocks = {}, {}, clocks | stamps
+    best_stamp, best_date, best_clock = (
+        max((found[c] - 5 * (not c.values) for c in found), default=-9.0) for found in (stamps, dates, clocks)
+    )
+    chosen = {date_role: dates, clock_role: clocks}
+    if stamps and best_stamp >= max(best_date, best_clock):
+        column = leaders(stamps)[0]
+        # A logbook's "Time off" may give the date only where it is not that of the row.
+        is_mixed = dates and not column.mostly(lambda value: len(value) > 11, 1.0)
+        chosen = {date_role: dates, clock_role: stamps} if is_mixed else {side: stamps}
+    elif stamps and not dates:
+        chosen[date_role] = stamps
+    elif stamps and not clocks and best_stamp > best_date - 2:
+        chosen = {side: stamps}
+    for role, among in chosen.items():
+        found = _best(sheet, role, among)
+        roles.update(zip((role, role.replace("start", "end")), found, strict=False))
+
+
+def find_times(
+    sheet: Sheet, columns: Sequence[Candidate], roles: dict[str, Candidate], off: set[str]
+) -> None:
+    """Add the time roles to those that the user gave. `off` holds the roles that the user switched off."""
+    for side in ("start", "end"):
+        if side in roles and (kind := roles[side].time_kind) in ("clock", "date"):
+            roles.setdefault(f"{side}_{'time' if kind == 'clock' else 'date'}", roles.pop(side))
+    for side in ("start", "end"):
+        if side not in off:
+            _side(sheet, side, [column for column in columns if column not in roles.values()], roles)
+    if "start_time" in roles and not roles.keys() & {"start", "start_date"}:
+        _lone(columns, roles, "start_date", "date")
+    elif not roles.keys() & {"start", "start_date"} and "start" not in off:
+        _lone(columns, roles, "start", "stamp")
+    for role in off:
+        roles.pop(role, None)
+
+
+def _lone(columns: Sequence[Candidate], roles: dict[str, Candidate], role: str, kind: str) -> None:
+    """The only column of its kind serves, whatever its header, unless that names something else."""
+    free = [c for c in columns if c not in roles.values() and not c.meaning.has("decoy end")]
+    found = [column for column in free if not column.is_numeric and column.time_kind == kind]
+    found = [column for column in found if not column.meaning.has("export") or len(set(column.values)) > 1]
+    if len(found) == 1:
+        roles[role] = found[0]
+
+
+def duration_points(meaning: Meaning) -> float:
+    if meaning.has("decoy export index cmi chi date load energy kw mw kwh mwh kva start id"):
+        return 0
+    if meaning.has("customer") and not meaning.has("average"):
+        return 0
+    if meaning.has("supply") and not meaning.has("off affected event"):
+        return 0
+    expected = f"{_UNITS} duration length time event affected off count average actual customer supply"
+    if meaning.has("duration"):
+        points = 7.0
+    elif meaning.others(f"{expected} end on") or (meaning.has("end on") and not meaning.has(_UNITS)):
+        return 0
+    elif meaning.has(_UNITS) or (meaning.has("time length") and meaning.has("event count off affected")):
+        points = 4.0
+    else:
+        return 0
+    points += meaning.has("actual") - 2 * meaning.has("planned second_best")
+    return max(0.1, points - 0.8 * meaning.others(expected))
+
+
+def minutes_beside(hours: Candidate, columns: Sequence[Candidate]) -> Candidate | None:
+    """The column of minutes that completes a column of whole hours, as in `Hour off`, `Minute off`."""
+    beside = columns[hours.position + 1] if hours.position + 1 < len(columns) else None
+    if beside is None or not (beside.meaning.has("minutes") and hours.meaning.has("hours time")):
+        return None
+    if beside.meaning.others("minutes start end off on duration time event count") or not hours.numbers:
+        return None
+    is_hours = hours.is_whole and (hours.meaning.has("hours") or max(hours.numbers) <= 24)
+    return beside if is_hours and beside.is_whole and max(beside.numbers, default=60) < 60 else None
+
+
+def _agree(hours: Candidate, minutes: Candidate) -> bool:
+    """Whether two columns give the same durations in different units."""
+    totals = sorted((sum(hours.numbers), sum(minutes.numbers)))
+    return totals[0] > 0 and any(
+        abs(totals[1] / totals[0] / ratio - 1) < 0.05 for ratio in (24, 60, 1440, 3600)
+    )
+
+
+def find_duration(sheet: Sheet, columns: Sequence[Candidate], roles: dict[str, Candidate]) -> None:
+    taken = {*roles.values(), *(minutes_beside(column, columns) for column in columns)}
+    points = {c: found for c in columns if c not in taken and (found := duration_points(c.meaning))}
+    found = leaders({column: points[column] for column in points if column.holds_durations})
+    if len(found) > 1:
+        finest = max(found, key=lambda column: sum(column.numbers) if column.is_numeric else 0)
+        alike = all(column is finest or not column.is_numeric or _agree(column, finest) for column in found)
+        if not (alike and finest.is_numeric) and not roles.keys() & {"end", "end_time"}:
+            raise undecided(sheet, "duration", found)
+        found = [finest]
+    if found:
+        roles["duration"] = found[0]
