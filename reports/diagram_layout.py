@@ -114,7 +114,9 @@ def _spread(layers: list[list[Point]]) -> None:
     for sweep in range(4 * SWEEPS):
         for layer, offset in list(zip(layers, offsets, strict=True))[:: -1 if sweep % 2 else 1]:
             wanted = np.array([fmean(q.x for q in p.above + p.below or [p]) for p in layer])
-            for point, x in zip(layer, isotonic_regression(wanted - offset).x + offset, strict=True):
+            stiffness = [1 if point.width else 5 for point in layer]  # long arrows keep straight
+            placed = isotonic_regression(wanted - offset, weights=stiffness).x + offset
+            for point, x in zip(layer, placed, strict=True):
                 point.x = x
     left = min(layer[0].x - layer[0].width / 2 for layer in layers)
     for layer in layers:

@@ -1,19 +1,23 @@
 """A chain's state diagram, as an SVG image that needs no other file, script or style sheet."""
 
+import re
 import textwrap
 import unicodedata
+from collections import defaultdict
 from html import escape
 from itertools import pairwise
 from typing import Any
 
 from feederwise.reports.diagram_layout import Point, Route, lay_out
-from feederwise.transforms.markov.chains import ChainRows
+from feederwise.transforms.markov.chains import ChainRows, Rows
 
 MAX_STATES = 30
 MAX_ARROWS = 100
-MARGIN, HEADER, LINE, LAYER_GAP = 16, 62, 15, 66
+MARGIN, HEADER, LINE = 16, 70, 15
 INK, FAINT = "#1f2933", "#52606d"
 UP, PARTIAL, DOWN = ("#e8f3ec", "#2f7d4f"), ("#fdf1d6", "#a86a00"), ("#fbe3e1", "#b3261e")  # fill, outline
+
+Spans = list[tuple[float, float]]  # the top and bottom of each layer
 
 
 def state_diagram(chain: ChainRows, title: str) -> str:
@@ -29,13 +33,7 @@ def state_diagram(chain: ChainRows, title: str) -> str:
         [(position[arrow["from_number"]], position[arrow["to_number"]]) for arrow in arrows],
         [_width(label) for label in labels],
     )
-    heights = [0.0] * (max(point.layer for point in points) // 2 + 1)
-    for point, lines in zip(points, texts, strict=True):
-        heights[point.layer // 2] = max(heights[point.layer // 2], LINE * len(lines) + 12)
-    spans, y = [], 0.0  # the top and bottom of each layer
-    for height in heights:
-        spans += [(y, y + height), (y + height + LAYER_GAP / 2 - 7, y + height + LAYER_GAP / 2 + 7)]
-        y += height + LAYER_GAP
+    spans = _spans(points, [LINE * len(lines) + 12.0 for lines in texts], routes)
 
     title = textwrap.shorten(_printable(title), 100, placeholder="…")
     caption = "Rates are per year. Bold outline: all load off. Dashed: part of it."
@@ -46,7 +44,7 @@ def state_diagram(chain: ChainRows, title: str) -> str:
         extent = f"The first and the most frequent states: {len(states)} of {len(chain.states):,}"
     drawn = max(p.x + p.width / 2 for p in points + [p for route in routes for p in route.points])
     width = max(drawn, _width(title) * 1.25, _width(caption)) + 2 * MARGIN
-    height = HEADER + y - LAYER_GAP + MARGIN + 8
+    height = HEADER + spans[-1][1] + MARGIN
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{width:.0f}" height="{height:.0f}" '
@@ -57,7 +55,7 @@ def state_diagram(chain: ChainRows, title: str) -> str:
             f"{escape(title)}</text>",
             f'<text x="{MARGIN}" y="39" fill="{FAINT}">{extent}.</text>',
             f'<text x="{MARGIN}" y="54" fill="{FAINT}">{caption}</text>',
-            f'<g transform="translate({(width - drawn) / 2:.1f} {HEADER + 8})" text-anchor="middle">',
+            f'<g transform="translate({(width - drawn) / 2:.1f} {HEADER})" text-anchor="middle">',
             *(_arrow(route, spans) for route in routes),
             *(_label(route.label, label, spans) for route, label in zip(routes, labels, strict=True)),
             *(_box(*each, spans) for each in zip(points, texts, states, strict=True)),
@@ -66,16 +64,44 @@ def state_diagram(chain: ChainRows, title: str) -> str:
     )
 
 
-def _shown(chain: ChainRows) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    first, *others = chain.states
-    ranked = [first, *sorted(others, key=lambda state: -state["frequency_per_year"])][:MAX_STATES]
+def _shown(chain: ChainRows) -> tuple[Rows, Rows]:
+    """Grow from the first state, always to the most frequent state that a shown one leads to."""
+    states = {state["number"]: state for state in chain.states}
     arrows = chain.transitions
-    while True:
-        numbers = {state["number"] for state in ranked}
-        arrows = [arrow for arrow in arrows if {arrow["from_number"], arrow["to_number"]} <= numbers]
-        if len(arrows) <= MAX_ARROWS:
-            return sorted(ranked, key=lambda state: state["number"]), arrows
-        ranked.pop()
+    if len(states) <= MAX_STATES and len(arrows) <= MAX_ARROWS:
+        return chain.states, arrows
+    leads = defaultdict(list)
+    for arrow in arrows:
+        leads[arrow["from_number"]].append(arrow)
+
+    def between(numbers: set[int]) -> Rows:
+        return [
+            arrow for number in sorted(numbers) for arrow in leads[number] if arrow["to_number"] in numbers
+        ]
+
+    shown = {1}
+    while len(shown) < MAX_STATES:
+        near = sorted({arrow["to_number"] for number in shown for arrow in leads[number]} - shown)
+        more = shown | {max(near, key=lambda number: states[number]["frequency_per_year"], default=1)}
+        if more == shown or len(between(more)) > MAX_ARROWS:
+            break
+        shown = more
+    return [states[number] for number in sorted(shown)], between(shown)
+
+
+def _spans(points: list[Point], heights: list[float], routes: list[Route]) -> Spans:
+    """Layers lie further apart where arrows run far sideways between them."""
+    count = max(point.layer for point in points) + 1
+    tall, sideways = [14.0] * count, [0.0] * count
+    for point, height in zip(points, heights, strict=True):
+        tall[point.layer] = max(tall[point.layer], height)
+    for upper, lower in (pair for route in routes for pair in pairwise(route.points)):
+        sideways[upper.layer] = max(sideways[upper.layer], abs(upper.x - lower.x))
+    spans, y = [], 0.0
+    for height, run in zip(tall, sideways, strict=True):
+        spans.append((y, y + height))
+        y += height + 18 + min(run / 5, 90)
+    return spans
 
 
 def _printable(text: str) -> str:
@@ -83,7 +109,9 @@ def _printable(text: str) -> str:
 
 
 def _wrapped(name: str) -> list[str]:
-    return textwrap.wrap(_printable(name), 24, max_lines=5, placeholder="…")
+    clauses = re.split(r"(?<=[:;]) ", _printable(name))
+    lines = [line for clause in clauses for line in textwrap.wrap(clause, 24)]
+    return lines if len(lines) <= 6 else [*lines[:5], "…"]
 
 
 def _width(text: str) -> float:
@@ -114,7 +142,7 @@ def _port(state: Point, towards: Point) -> float:
     return state.x + state.width * ((neighbours.index(towards) + 1) / (len(neighbours) + 1) - 0.5)
 
 
-def _arrow(route: Route, spans: list[tuple[float, float]]) -> str:
+def _arrow(route: Route, spans: Spans) -> str:
     top, *between, bottom = route.points
     corners = [(_port(top, between[0]), spans[top.layer][1])]
     corners += [(point.x, y) for point in between for y in spans[point.layer]]
@@ -135,7 +163,7 @@ def _arrow(route: Route, spans: list[tuple[float, float]]) -> str:
     )
 
 
-def _label(point: Point, text: str, spans: list[tuple[float, float]]) -> str:
+def _label(point: Point, text: str, spans: Spans) -> str:
     y = spans[point.layer][0]
     return (
         f'<rect x="{point.x - point.width / 2:.1f}" y="{y:.1f}" width="{point.width:.1f}" height="14" '
@@ -144,7 +172,7 @@ def _label(point: Point, text: str, spans: list[tuple[float, float]]) -> str:
     )
 
 
-def _box(point: Point, lines: list[str], state: dict[str, Any], spans: list[tuple[float, float]]) -> str:
+def _box(point: Point, lines: list[str], state: dict[str, Any], spans: Spans) -> str:
     top, bottom = spans[point.layer]
     lost = state["lost_share"]
     fill, outline = DOWN if lost == 1 else PARTIAL if lost else UP

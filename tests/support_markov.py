@@ -1,12 +1,16 @@
-"""Chains of many shapes whose steady state is known without the solver."""
+"""Chains of many shapes whose steady state is known without the solver, and a context for the stages."""
 
 from fractions import Fraction
 from functools import reduce
+from types import SimpleNamespace
 
 import numpy as np
 from scipy import sparse
 
 from feederwise.models.markov import Chain
+from feederwise.pipelines.stages import Context
+from feederwise.transforms.database import Database
+from feederwise.transforms.tables import all_tables
 
 
 def chain_of(rates):
@@ -97,3 +101,11 @@ def stiff_components(count, states, seed=0):
 def worst_error(found, expected):
     held = expected > 1e-200
     return np.abs(found[held] / expected[held] - 1).max()
+
+
+def stage_context(folder, **project):
+    """An empty warehouse, and a project with only these keys."""
+    database = Database()
+    database.create(all_tables().values())
+    keys = SimpleNamespace(**{"stations": [], "state_models": [], "resources": None} | project)
+    return Context(keys, folder, database, 1, folder, folder, folder, report_year=2024)

@@ -21,8 +21,8 @@ MAX_SUBSYSTEM_STATES = 50_000
 
 class Work(StrEnum):
     REPAIR = "repair"
-    BOTH = "and breaker repair"
-    BREAKER = "breaker repair"
+    BOTH = "repair, with its stuck breaker"
+    BREAKER = "waits for its breaker"
     INSPECTION = "inspection"
     MAINTENANCE = "maintenance"
 

@@ -53,6 +53,7 @@ def labelled(rows: Rows, **labels: Any) -> Rows:
 
 def store_chains(database: "Database", chains: list[tuple[dict[str, Any], ChainRows]]) -> None:
     """Each chain comes with the values that name it: `year`, `model`, `name` and the like."""
+    chains = [(dict.fromkeys(CHAIN_KEY) | key, rows) for key, rows in chains]
     database.append(CHAIN_STATES, [key | row for key, rows in chains for row in rows.states])
     database.append(CHAIN_TRANSITIONS, [key | row for key, rows in chains for row in rows.transitions])
 

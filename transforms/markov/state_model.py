@@ -137,7 +137,7 @@ def _check_connected(links: Chain, down: Bools, path: Path) -> None:
     names = np.array(links.states, dtype=object)
     if len(unreached := names[~reachable(links.rates_per_year, 0)]):
         raise InputError(
-            f"the chain is not connected: no path leads from the first state, {names[0]!r}, to {listed(unreached)}",
+            f"the chain is not connected: no path leads from {names[0]!r} to {listed(unreached)}",
             f"{_lookalike(unreached[0], names)}Add the transition that leads there.",
             file=path,
         )
@@ -145,7 +145,7 @@ def _check_connected(links: Chain, down: Bools, path: Path) -> None:
         if not down[states].any():
             raise InputError(
                 f"the chain is not connected: no path leads on from {listed(names[states])}",
-                f"{_lookalike(names[states[0]], names)}Add the way on, with per_year = 0 if it is never taken.",
+                f"{_lookalike(names[states[0]], names)}Add the way on, with per_year = 0 if none is taken.",
                 file=path,
             )
 
