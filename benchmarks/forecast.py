@@ -82,9 +82,8 @@ def main() -> None:
             print(f"| the same, every prediction as {form} | {seconds(*command, '--format', form):.1f} |")
         print(f"| pandas: `last_year`, `mean` and `median` alone | {seconds('-c', PEER, history):.1f} |")
         elapsed, megabytes = stage(Path(folder, "warehouse.duckdb"), 5_000)
-        print(
-            f"| stage, 5,000 feeders x {YEARS} years x 3 indices x 2 bases ({megabytes:.0f} MB) | {elapsed:.1f} |"
-        )
+        job = f"stage, 5,000 feeders x {YEARS} years x 3 indices x 2 bases ({megabytes:.0f} MB)"
+        print(f"| {job} | {elapsed:.1f} |")
 
 
 if __name__ == "__main__":

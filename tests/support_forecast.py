@@ -1,6 +1,7 @@
 """Simulated feeders whose rates are known."""
 
 import numpy as np
+import pandas as pd
 
 from feederwise.models.forecast.panel import Panel
 
@@ -35,3 +36,24 @@ def system_of(panel):
     served = panel.customers.sum(axis=0, keepdims=True)
     values = (panel.values * panel.customers).sum(axis=0, keepdims=True) / served
     return Panel(panel.years, values, served, values * np.nan, values * np.nan)
+
+
+def history_of(panel):
+    """The panel as a history table."""
+    feeder, column = np.nonzero(~np.isnan(panel.values))
+    return pd.DataFrame(
+        {
+            "year": panel.years[column],
+            "feeder": [f"F{number}" for number in feeder],
+            "region": [f"R{code:.0f}" for code in panel.regions[feeder, column]],
+            "customers": panel.customers[feeder, column],
+            "interruptions": panel.events[feeder, column],
+            "saidi_min": panel.values[feeder, column],
+        }
+    )
+
+
+def panel_of(values):
+    """Values alone, in successive years."""
+    values = np.array(values, dtype=float)
+    return Panel(2010 + np.arange(values.shape[1]), values, *np.full((3, *values.shape), np.nan))

@@ -60,12 +60,12 @@ def predict_feeders(panel: Panel, year: int, ceiling: float = np.inf) -> Pooled:
     used = later if later.any() else some
     past_variance = variance[:, :-1][used]
     errors = measured((logs - location[:, :-1])[used]) / np.sqrt(past_variance)
-    doubt = 1 / some.sum()  # few values leave the scale itself in doubt
-    shapes = learnt_shapes(errors, past_variance, variance[:, -1], 1 / (1 / track.degrees + doubt / 2))
+    doubt = 5 / (some.sum() + 5)  # few values flatter the fit, and leave the scale itself in doubt
+    shapes = learnt_shapes(errors, past_variance, variance[:, -1], 1 / (1 / track.degrees + doubt / 7))
 
     noise = track.noise[-1] + counting[:, -1]
     storms = look_ahead(effects, years, STORM_SHARE * float(np.median(noise[known.any(axis=1)])), STORM_YEARS)
-    total = variance[:, -1] * (1 + 2 * doubt) + storms.variance
+    total = variance[:, -1] * (1 + doubt) + storms.variance
     shapes += (storms.shape - shapes) * (storms.variance / total)[:, None]
     zero = counts.zero_chance if counts else frequency.zero_chances(values, years, location, size)
     distribution = Distribution(zero, location[:, -1] + storms.level, np.sqrt(total), shapes, ceiling)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from feederwise.models.forecast.panel import carried_forward, known_mean
-from feederwise.models.units import Floats, Ints
+from feederwise.models.units import Bools, Floats, Ints
 
 SLOPE_PRIOR = 2.0  # the pull of the slope on size towards 0, as a sum of squared log sizes
 REGION_PRIOR = 4.0  # before its feeders are seen, a region is taken to differ by 1/4 of their variance
@@ -46,7 +46,7 @@ def peer_levels(levels: Floats, size: Floats, regions: Ints) -> Floats:
     return np.where(known, levels - rest, fitted) + _region_effects(rest, known & (regions >= 0), regions + 1)
 
 
-def _region_effects(rest: Floats, counted: Floats, codes: Ints) -> Floats:
+def _region_effects(rest: Floats, counted: Bools, codes: Ints) -> Floats:
     own = rest * counted
     total, members = np.bincount(codes, own), np.bincount(codes, counted)
     ratio = 1 / REGION_PRIOR

@@ -16,9 +16,9 @@ def skill(errors: Floats, reference: Floats, cases: Bools) -> tuple[float, float
     if not reference.any():
         return np.nan, np.nan, np.nan
     ratio = errors.sum() / reference.sum()
-    widths = [_jackknife(errors.sum(axis=0), reference.sum(axis=0), cases.any(axis=0))]
+    widths = [_jackknife(errors, reference, cases)]
     if cases.any(axis=1).sum() > 1:
-        widths.append(_jackknife(errors.sum(axis=1), reference.sum(axis=1), cases.any(axis=1)))
+        widths.append(_jackknife(errors.T, reference.T, cases.T))
     with np.errstate(over="ignore"):
         factor = np.exp(np.max(widths))
     if not np.isfinite(factor):
@@ -26,11 +26,12 @@ def skill(errors: Floats, reference: Floats, cases: Bools) -> tuple[float, float
     return 1 - ratio, 1 - ratio * factor, 1 - ratio / factor
 
 
-def _jackknife(errors: Floats, reference: Floats, used: Bools) -> float:
-    """Half the width of the interval for the log of the ratio, leaving out one group at a time."""
-    groups = used.sum()
+def _jackknife(errors: Floats, reference: Floats, cases: Bools) -> float:
+    """Half the width of the interval for the log of the ratio, leaving out one column at a time."""
+    used = cases.any(axis=0)
+    errors, reference, groups = errors.sum(axis=0)[used], reference.sum(axis=0)[used], used.sum()
     with np.errstate(divide="ignore", invalid="ignore"):
-        logs = np.log((errors.sum() - errors[used]) / (reference.sum() - reference[used]))
+        logs = np.log((errors.sum() - errors) / (reference.sum() - reference))
         return float(stdtrit(groups - 1, 0.975) * np.sqrt((groups - 1) * logs.var()))
 
 
@@ -40,7 +41,8 @@ def worst_tenth_named(predicted: Floats, actual: Floats, cases: Bools) -> float:
     for column in np.flatnonzero(cases.sum(axis=0) >= 10):
         rows = cases[:, column]
         tenth = int(rows.sum()) // 10
-        named += _among_worst(predicted[rows, column], tenth) @ _among_worst(actual[rows, column], tenth)
+        both = _among_worst(predicted[rows, column], tenth) * _among_worst(actual[rows, column], tenth)
+        named += both.sum()
         places += tenth
     return named / places if places else np.nan
 

@@ -7,32 +7,10 @@ from feederwise.pipelines.output import add_format, print_table
 from feederwise.pipelines.read_flags import add_read_flags, read_options
 from feederwise.transforms.notes import note
 
-SCORES = (
-    "scope",
-    "method",
-    "cases",
-    "unit",
-    "mae",
-    "bias",
-    "crps",
-    "mape_pct",
-    "skill",
-    "skill_low",
-    "skill_high",
-)
-SCORES += ("coverage_80", "coverage_95", "worst_tenth_named")
-PREDICTIONS = (
-    "year",
-    "name",
-    "method",
-    "predicted",
-    "expected",
-    "lower_80",
-    "upper_80",
-    "lower_95",
-    "upper_95",
-)
-PREDICTIONS += ("miss_probability",)
+ERRORS = ("scope", "method", "cases", "unit", "mae", "bias", "crps", "mape_pct")
+SHARES = ("skill", "skill_low", "skill_high", "coverage_80", "coverage_95", "worst_tenth_named")
+INTERVALS = ("lower_80", "upper_80", "lower_95", "upper_95")
+PREDICTIONS = ("year", "name", "method", "predicted", "expected", *INTERVALS, "miss_probability")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,8 +59,7 @@ def run(args: argparse.Namespace) -> None:
     statements = [f"{scope}: {statement}" for scope, statement in result.statements.items()]
     if show == "scores" and args.format == "table":
         if len(result.scores):
-            shares = dict.fromkeys(SCORES[8:], 3)
-            print_table(result.scores.round(shares), "table", brief=SCORES)
+            print_table(result.scores.round(dict.fromkeys(SHARES, 3)), "table", brief=ERRORS + SHARES)
             print()
         print(*statements, "The year ahead is predicted too: add --show next.", sep="\n")
         return
@@ -90,7 +67,7 @@ def run(args: argparse.Namespace) -> None:
         note(statement)
     rows = result.predictions
     if show == "scores":
-        print_table(result.scores, args.format, brief=SCORES)
+        print_table(result.scores, args.format, brief=ERRORS + SHARES)
     elif show == "next":
         print_table(
             rows[rows["actual"].isna() & (rows["method"] == "pooled")], args.format, brief=PREDICTIONS

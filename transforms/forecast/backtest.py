@@ -55,11 +55,11 @@ def backtest(
         )
     predictions, scores, statements = [], [], {}
     for scope, distributions in rolling.fit(scopes, measure).items():
-        rolled = rolling.roll(scopes[scope], measure, distributions, target)
+        rolled = rolling.roll(scopes[scope], measure, distributions, target, since=since)
         rows = rolling.prediction_rows(rolled)
         rows.insert(1, "scope", scope)
-        predictions.append(rows[rows["year"] >= since])
-        scored = scoring.score_rows(rolled, since)
+        predictions.append(rows)
+        scored = scoring.score_rows(rolled)
         scores += [{"scope": scope} | row for row in scored]
         statements[scope] = scoring.verdict(rolled, scored)["statement"]
     return Backtest(

@@ -34,7 +34,7 @@ _FIELDS = (
     Field("basis", required=False),
     Field("complete", "flag", required=False),
 )
-_TOTAL_NAMES = {SYSTEM, "total", "grandtotal", "all", "allfeeders", "overall", "systemtotal"}
+_TOTAL_NAMES = {SYSTEM, "all", "allfeeders", "overall", "systemtotal"}
 
 
 def read_history(path: Path, indices: Sequence[Field], options: ReadOptions = DETECT) -> pd.DataFrame:

@@ -39,9 +39,8 @@ def project_history(database: Database, table: Path | None, options: ReadOptions
     if table is None:
         return logged
     past = _read_table(database, table, options)
-    covered = pd.MultiIndex.from_frame(past[["basis", "year"]]).isin(
-        set(zip(logged["basis"], logged["year"], strict=True))
-    )
+    complete = logged.loc[logged["saidi_min"].notna(), ["basis", "year"]]
+    covered = pd.MultiIndex.from_frame(past[["basis", "year"]]).isin(pd.MultiIndex.from_frame(complete))
     if covered.any():
         years = sorted(set(past["year"][covered]))
         note(f"{table}: where the logs cover a year in full, their figures stand ({listed(years)}).")
@@ -53,7 +52,7 @@ def project_history(database: Database, table: Path | None, options: ReadOptions
     if as_logged and (strangers := [name for name in feeders if name_key(name) not in as_logged]):
         note(f"{table}: these feeders are not in the logs, and are kept apart: {listed(strangers)}.")
     past["name"] = past["name"].map({n: as_logged.get(name_key(n), n) for n in feeders}).fillna(past["name"])
-    both = pd.concat([past, logged], ignore_index=True) if len(logged) else past
+    both = pd.concat([past, logged], ignore_index=True).drop_duplicates(KEY) if len(logged) else past
     return both.assign(region=both["region"].map(name_key, na_action="ignore"))
 
 

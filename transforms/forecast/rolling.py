@@ -9,7 +9,7 @@ import pandas as pd
 from feederwise.models.forecast import baselines, pooled
 from feederwise.models.forecast.distribution import Distribution
 from feederwise.models.forecast.panel import Panel
-from feederwise.models.units import Floats, Ints
+from feederwise.models.units import Bools, Floats, Ints
 from feederwise.transforms.forecast.history import SYSTEM
 from feederwise.transforms.forecast.measures import Measure
 
@@ -25,7 +25,7 @@ class Past:
     panel: Panel
     markov_factors: Floats
     years: Ints  # those predicted: all but the panel's first, and the year ahead
-    in_service: np.ndarray
+    in_service: Bools
 
 
 @dataclass(frozen=True)
@@ -103,11 +103,12 @@ def roll(
     distributions: list[Distribution],
     target: float | None = None,
     network: Floats | None = None,
+    since: int = 0,
 ) -> Rolled:
-    """Every method's predictions. `target` and `network` are values of the index."""
+    """Every method's predictions from the year `since` on. `target` and `network` are values of the index."""
     values = past.panel.values
     actual = np.column_stack([values[:, 1:], np.full(len(values), np.nan)])
-    wanted = np.column_stack([~np.isnan(values[:, 1:]), past.in_service])
+    wanted = np.column_stack([~np.isnan(values[:, 1:]), past.in_service]) & (past.years >= since)
     summaries = [
         _summary(distribution, measure, outcome, target)
         for distribution, outcome in zip(distributions, actual.T, strict=True)

@@ -15,14 +15,14 @@ REFERENCE = "last_year"
 Row = dict[str, Any]
 
 
-def score_rows(rolled: Rolled, since: int = 0) -> list[Row]:
+def score_rows(rolled: Rolled) -> list[Row]:
     """A row for each method, best first, on the cases that all of them predict. None with too few cases.
 
     A network model may predict fewer cases. It then meets the others in a comparison of its own.
     """
     predicts = {method: ~np.isnan(table) for method, table in rolled.predicted.items()}
     network = predicts.pop("network", np.False_)
-    cases = np.all([*predicts.values(), ~np.isnan(rolled.actual)], axis=0) & (rolled.past.years >= since)
+    cases = np.all([*predicts.values(), ~np.isnan(rolled.actual)], axis=0)
     if (cases & ~network).any():
         comparisons = [("all", cases, list(predicts)), ("network", cases & network, list(rolled.predicted))]
     else:
@@ -75,10 +75,10 @@ def _scores(rolled: Rolled, method: str, cases: Bools, comparison: str) -> Row:
 def verdict(rolled: Rolled, rows: list[Row]) -> Row:
     """The best method of `score_rows`, whether it clearly beats last year's value, and a statement."""
     if not rows:
-        return {"method": None, "beats_last_year": None, "statement": too_little(len(rolled.past.years))}
+        return {"method": None, "beats_last_year": None, "statement": _too_little(rolled)}
     best = rows[0]
     method, skill, low, high = best["method"], best["skill"], best["skill_low"], best["skill_high"]
-    over = f"{best['cases']:,} predictions in {_years(best['years'])}"
+    over = f"{best['cases']:,} predictions in {best['years']} year{'s' * (best['years'] > 1)}"
     if method == REFERENCE:
         text = f"No method has done better than {REFERENCE} over {over}."
     else:
@@ -97,12 +97,9 @@ def verdict(rolled: Rolled, rows: list[Row]) -> Row:
     return {"method": method, "beats_last_year": bool(low > 0), "statement": text}
 
 
-def too_little(years: int) -> str:
+def _too_little(rolled: Rolled) -> str:
+    cases = int((~np.isnan(rolled.predicted[REFERENCE] + rolled.actual)).sum())
     return (
-        f"Too little history to score any method: it has {_years(years)} in full. "
-        f"It takes at least {MIN_CASES} predictions whose outcome is known."
+        f"Too little history to score any method: it takes {MIN_CASES} predictions whose outcome is known, "
+        f"and there {'is' if cases == 1 else 'are'} {cases or 'none'}."
     )
-
-
-def _years(count: int) -> str:
-    return f"{count} year{'' if count == 1 else 's'}"
