@@ -38,14 +38,13 @@ def running_sum(values: Floats) -> Floats:
 
 def segmented(power: Floats, segments: int, probability: Floats | None = None) -> Levels:
     """Tables 6.4 and 6.5: `segments` bands to each per unit, each standing for its mean; 0 stands alone."""
-    if probability is None:
-        probability = np.full(len(power), 1 / len(power))
+    weight = np.ones(len(power)) if probability is None else probability
     band = np.maximum(np.ceil((power - TIE) * segments), 0).astype(np.int64)
     if band.max() > 10 * len(band):
         band = np.unique(band, return_inverse=True)[1]
-    total = np.bincount(band, probability)
+    total = np.bincount(band, weight)
     used = total > 0
-    return Levels(np.bincount(band, probability * power)[used] / total[used], total[used])
+    return Levels(np.bincount(band, weight * power)[used] / total[used], total[used] / total.sum())
 
 
 def combined(first: Levels, second: Levels, segments: int) -> Levels:

@@ -30,9 +30,9 @@ class Site:
 def sun_position(times_utc: NDArray[np.datetime64], site: Site) -> Any:
     """A frame with `apparent_zenith` and `azimuth` in degrees."""
     import pandas as pd
-    from pvlib.solarposition import ephemeris
+    from pvlib.solarposition import spa_python
 
-    return ephemeris(pd.DatetimeIndex(times_utc, tz="UTC"), site.latitude, site.longitude)
+    return spa_python(pd.DatetimeIndex(times_utc, tz="UTC"), site.latitude, site.longitude)
 
 
 def on_array(
@@ -46,7 +46,7 @@ def on_array(
     from pvlib import irradiance
 
     sun = sun_position(times_utc, site)
-    zenith, ghi, day = sun["apparent_zenith"].to_numpy(), weather["ghi"], sun.index.dayofyear.to_numpy()
+    zenith, ghi, day = sun["apparent_zenith"].to_numpy(), weather["ghi"], sun.index.day_of_year.to_numpy()
     parts = weather if {"dni", "dhi"} <= weather.keys() else irradiance.erbs(ghi, zenith, day)
     plane = irradiance.get_total_irradiance(
         tilt_deg,
@@ -77,7 +77,7 @@ def solar_output(irradiance_w_m2: Floats, weather: Mapping[str, Floats]) -> Floa
 def wind_output(
     speed_m_s: Floats, height_m: float, hub_height_m: float, curve: Sequence[tuple[float, float]]
 ) -> Floats:
-    """The power law lifts the speed to the hub. `curve` pairs m/s with power; outside it the turbine stands."""
+    """The power law lifts the speed to the hub. `curve` pairs m/s with power; outside it there is none."""
     speeds, power = np.array(curve).T
     at_hub = speed_m_s * (hub_height_m / height_m) ** SHEAR
     return np.interp(at_hub, speeds, power / power.max(), left=0, right=0)

@@ -20,37 +20,61 @@ ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list | tu
 
 class SeriesOptions(ReadKeys):
     column: Annotated[tuple[str, ...], ONE_OR_MORE] = Field(
-        (), description="The column of power, or several to add up; `*` stands for any text"
+        default=(), description="The column of power, or several to add up; `*` stands for any text"
     )
-    unit: str | None = Field(None, description="Its unit, such as `kW`, or `kWh` for the energy of each step")
-    columns: dict[Quantity, str] = Field({}, description="The column of each weather quantity")
-    units: dict[Quantity, str] = Field({}, description="The unit of each weather quantity")
+    unit: str | None = Field(
+        default=None, description="Its unit, such as `kW`, or `kWh` for the energy of each step"
+    )
+    columns: dict[Quantity, str] = Field(default={}, description="The column of each weather quantity")
+    units: dict[Quantity, str] = Field(default={}, description="The unit of each weather quantity")
     nameplate: float | None = Field(
-        None, gt=0, description="Nameplate, or peak of a load, in the file's unit of power; else the maximum"
+        default=None,
+        gt=0,
+        description="Nameplate, or peak of a load, in the file's unit of power; else the maximum",
     )
-    timezone: str | None = Field(None, description="Time zone of the site; that of the logs if left out")
+    timezone: str | None = Field(
+        default=None, description="Time zone of the site; that of the logs if left out"
+    )
     clock: Literal["local", "standard", "utc"] | None = Field(
-        None, description="Whether the stamps follow daylight saving, keep standard time, or are in UTC"
+        default=None,
+        description="Whether the stamps follow daylight saving, keep standard time, or are in UTC",
     )
-    stamps: Literal["start", "end"] | None = Field(None, description="The end of its step that a stamp marks")
-    step_min: int | None = Field(None, ge=1, le=60, description="Step of a column without stamps, in minutes")
-    year: int | None = Field(None, ge=1901, le=2199, description="The year that an undated series belongs to")
-    typical: bool = Field(False, description="Drop the year, and pair by month, day and hour")
-    max_fill_h: int = Field(3, ge=0, le=24, description="Longest gap that is filled, in hours")
-    max_gaps: float = Field(0.1, ge=0, lt=1, description="Largest share of hours that may lack a reading")
+    stamps: Literal["start", "end"] | None = Field(
+        default=None, description="The end of its step that a stamp marks"
+    )
+    step_min: int | None = Field(
+        default=None, ge=1, le=60, description="Step of a column without stamps, in minutes"
+    )
+    year: int | None = Field(
+        default=None, ge=1901, le=2199, description="The year that an undated series belongs to"
+    )
+    typical: bool = Field(default=False, description="Drop the year, and pair by month, day and hour")
+    max_fill_h: int = Field(default=3, ge=0, le=24, description="Longest gap that is filled, in hours")
+    max_gaps: float = Field(
+        default=0.1, ge=0, lt=1, description="Largest share of hours that may lack a reading"
+    )
     drop: Annotated[tuple[Droppable, ...], ONE_OR_MORE] = Field(
-        (), description="Flags whose readings are treated as gaps"
+        default=(), description="Flags whose readings are treated as gaps"
     )
-    latitude: float | None = Field(None, ge=-90, le=90, description="Degrees north, if the file does not say")
-    longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east")
-    tilt_deg: float | None = Field(None, ge=0, le=90, description="Tilt of a solar array; else the latitude")
+    latitude: float | None = Field(
+        default=None, ge=-90, le=90, description="Degrees north, if the file does not say"
+    )
+    longitude: float | None = Field(default=None, ge=-180, le=180, description="Degrees east")
+    tilt_deg: float | None = Field(
+        default=None, ge=0, le=90, description="Tilt of a solar array; else the latitude"
+    )
     azimuth_deg: float | None = Field(
-        None, ge=0, le=360, description="Where it faces, clockwise from north; else towards the equator"
+        default=None,
+        ge=0,
+        le=360,
+        description="Where it faces, clockwise from north; else towards the equator",
     )
-    height_m: float = Field(10, ge=1, le=500, description="Height at which the wind speed was measured")
-    hub_height_m: float = Field(80, ge=1, le=500, description="Height of a turbine's hub")
+    height_m: float = Field(
+        default=10, ge=1, le=500, description="Height at which the wind speed was measured"
+    )
+    hub_height_m: float = Field(default=80, ge=1, le=500, description="Height of a turbine's hub")
     power_curve: tuple[tuple[float, float], ...] = Field(
-        (),
+        default=(),
         description="Pairs of speed in m/s and power in any unit, up to the cut-out; else a generic turbine",
     )
 

@@ -13,7 +13,6 @@ from feederwise.transforms.reading.cells import Cells, sheet_cells
 from feederwise.transforms.reading.sheets import open_sheets
 from feederwise.transforms.series import hourly
 from feederwise.transforms.series.description import (
-    DAY_MIN,
     Series,
     Stamps,
     Timeline,
@@ -164,13 +163,12 @@ def _readings(quantity: str, parts: list[Part], starts: Starts) -> Readings:
 
 def _night(starts: Starts, site: Site | None) -> Bools:
     """By the sun where the site is known; otherwise from 23:00 to 03:00."""
-    middle, offset = (
-        np.nan_to_num(starts.minute).astype(np.int64) + starts.step_min // 2,
-        starts.timeline.utc_offset_min,
-    )
+    hour, offset = np.nan_to_num(starts.minute).astype(np.int64) // 60, starts.timeline.utc_offset_min
     if site and offset is not None:
-        return np.asarray(sun_position(as_times(middle - offset), site)["apparent_zenith"] > SUN_DOWN_DEG)
-    return ((middle + 60) % DAY_MIN < 240) & (not starts.timeline.is_bare_utc)
+        hours, position = np.unique(hour, return_inverse=True)
+        sun = sun_position(as_times(hours * 60 + 30 - offset), site)
+        return sun["apparent_zenith"].to_numpy()[position] > SUN_DOWN_DEG
+    return ((hour + 1) % 24 < 4) & (not starts.timeline.is_bare_utc)
 
 
 def _check(readings: Readings, step_min: int, form: Format, night: Bools | None, request: Request) -> None:
