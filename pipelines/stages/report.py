@@ -1,0 +1,7 @@
+"""Write the yearly report."""
+
+from feederwise.pipelines.stages import Context
+
+
+def run(context: Context) -> None:
+    pass
