@@ -20,6 +20,7 @@ COMMANDS = {
     "explain": "take an index down to the source rows that make it",
     "diff": "compare two runs, or a frozen submission with today",
     "freeze": "freeze a submission, so that later runs never alter it",
+    "lines": "two-state line statistics from yearly totals",
     "backtest": "score predictions on a table of past yearly indices",
     "network": "load-point and system indices of a network",
     "simulate": "the spread of a network's yearly indices, by Monte Carlo",

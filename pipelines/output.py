@@ -5,12 +5,10 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from feederwise.reports.cells import defused
-
-Record = Mapping[str, Any]
+from feederwise.reports.cells import as_csv, defused
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -24,22 +22,35 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 def print_table(data: Any, form: str, *, brief: Sequence[str] = ()) -> None:
     """Print a data frame or a list of dicts. `brief` names the columns that the `table` form shows."""
-    records: Sequence[Record] = data if isinstance(data, list) else data.to_dict("records")
-    names = list(records[0] if records else getattr(data, "columns", brief))
+    names = list((data[0] if data else brief) if isinstance(data, list) else data.columns)
     if form == "table" and brief:
         names = [name for name in brief if name in names]
-    rows = [[_plain(record[name]) for name in names] for record in records]
     if form == "json":
-        # JSON has no infinity.
-        finite = ([None if cell in (math.inf, -math.inf) else cell for cell in row] for row in rows)
-        lines = (json.dumps(dict(zip(names, row, strict=True)), default=str) for row in finite)
-        print("[" + ",\n ".join(lines) + "]")
+        line = "{" + ", ".join(json.dumps(name).replace("%", "%%") + ": %s" for name in names) + "}"
+        rows = zip(*(_column(data, name, _as_json) for name in names), strict=True)
+        print("[" + ",\n ".join(line % row for row in rows) + "]")
     elif form == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(map(defused, names))
-        writer.writerows([str(c).lower() if isinstance(c, bool) else defused(c) for c in row] for row in rows)
+        writer.writerows(zip(*(_column(data, name, as_csv) for name in names), strict=True))
     else:
-        _print_aligned(names, rows)
+        _print_aligned(names, list(zip(*(_column(data, name, lambda c: c) for name in names), strict=True)))
+
+
+def _column(data: Any, name: str, written: Callable[[Any], Any]) -> list[Any]:
+    """A column's cells as they are written. In a data frame, each distinct value is written once."""
+    if isinstance(data, list) or data[name].dtype == object:
+        cells = [record[name] for record in data] if isinstance(data, list) else data[name]
+        return [written(_plain(cell)) for cell in cells]
+    codes, distinct = data[name].factorize()
+    texts = [*map(written, distinct.tolist()), written(None)]  # a missing value has the code -1
+    return [texts[code] for code in codes.tolist()]
+
+
+def _as_json(cell: Any) -> str:
+    if type(cell) is float:
+        return repr(cell) if math.isfinite(cell) else "null"  # JSON has no infinity
+    return json.dumps(cell, default=str)
 
 
 def _plain(value: Any) -> Any:

@@ -61,8 +61,8 @@ class Database:
 
     def value(self, sql: str, parameters: Parameters = None) -> Any:
         """The first cell of the result, or None."""
-        row = self.execute(sql, parameters).fetchone()
-        return row[0] if row else None
+        rows = self.execute(sql, parameters).fetchall()
+        return rows[0][0] if rows else None
 
     def create(self, tables: Iterable[Table]) -> None:
         for table in tables:

@@ -1,15 +1,96 @@
 """The project file, `feederwise.toml`. Each section's schema is a module of this package."""
 
 from pathlib import Path
+from typing import Literal, Self
 
-from feederwise.transforms.reading.toml import Section, read_toml
+from pydantic import Field, field_validator, model_validator
+
+from feederwise.models.errors import InputError
+from feederwise.pipelines.project.calibration import CalibrationKeys
+from feederwise.pipelines.project.forecast import Forecast
+from feederwise.pipelines.project.gate import Gate
+from feederwise.pipelines.project.generation import GenerationKeys
+from feederwise.pipelines.project.logs import Logs
+from feederwise.pipelines.project.network import NetworkKeys
+from feederwise.pipelines.project.resources import Resources
+from feederwise.pipelines.project.series import SeriesKeys
+from feederwise.pipelines.project.simulation import SimulationKeys
+from feederwise.pipelines.project.stations import StationEntry
+from feederwise.pipelines.project.submissions import SubmissionKeys
+from feederwise.pipelines.project.weather import WeatherKeys
+from feederwise.transforms.outages.counting import Counting
+from feederwise.transforms.reading.toml import InputPath, Section, read_toml
 
 FILE_NAME = "feederwise.toml"
+FORMAT_VERSION = 1
+
+
+class Targets(Section):
+    saidi_min: float | None = Field(None, gt=0, description="Highest acceptable SAIDI")
+    saifi: float | None = Field(None, gt=0, description="Highest acceptable SAIFI")
+    asai: float | None = Field(None, gt=0, lt=1, description="Lowest acceptable ASAI")
+    basis: Literal["all", "without_med"] = Field("all", description="The basis on which they are judged")
 
 
 class Project(Section):
-    name: str = ""
+    format: int = Field(FORMAT_VERSION, ge=1, description="Format version of this file")
+    name: str = Field("", description="The report's title")
+    report_year: int | None = Field(None, ge=1900, le=2200, description="The last complete year unless given")
+    memory_mb: int = Field(900, ge=200, description="What DuckDB may use before it spills to disk")
+    line_totals: InputPath | None = Field(
+        None, description="Lines' yearly outages and minutes, for years without a log"
+    )
+    state_models: list[InputPath] = Field([], description="State-model files to solve")
+    logs: Logs | None = Field(None, description="The outage logs, and how to read them")
+    indices: Counting = Field(Counting(), description="How rows are counted")
+    gate: Gate = Field(Gate(), description="When a run must stop")
+    targets: Targets = Field(Targets(), description="Yearly targets for the system")
+    forecast: Forecast = Field(Forecast(), description="Predictions and their backtest")
+    submissions: list[SubmissionKeys] | None = Field(
+        None, description="One for each regime; by default, that of `[indices]`"
+    )
+    network: NetworkKeys | None = Field(None, description="The network model")
+    calibration: CalibrationKeys | None = Field(None, description="The network's rates from the log")
+    simulation: SimulationKeys | None = Field(None, description="Monte Carlo on the network")
+    series: dict[str, SeriesKeys] = Field({}, description="Hourly series, by a name of your choice")
+    weather: WeatherKeys | None = Field(None, description="Weather against failures")
+    generation: GenerationKeys | None = Field(None, description="Distributed generation on the network")
+    stations: list[StationEntry] = Field([], description="Substations, by the n+2 model")
+    resources: Resources | None = Field(None, description="Distributed resources under weather")
+
+    @field_validator("format")
+    @classmethod
+    def _is_known(cls, version: int) -> int:
+        if version > FORMAT_VERSION:
+            raise ValueError(f"this feederwise reads formats up to {FORMAT_VERSION}. Upgrade it")
+        return version
+
+    @model_validator(mode="after")
+    def _parts_have_what_they_need(self) -> Self:
+        for part, needed in (
+            ("calibration", "network"),
+            ("calibration", "logs"),
+            ("simulation", "network"),
+            ("submissions", "logs"),
+        ):
+            if getattr(self, part) and not getattr(self, needed):
+                raise ValueError(f"[{part}] needs [{needed}]. Add the one, or remove the other")
+        inputs = (
+            self.logs,
+            self.network,
+            self.series,
+            self.stations,
+            self.resources,
+            self.state_models,
+            self.line_totals,
+        )
+        if not any(inputs) and not self.forecast.history:
+            raise ValueError("the project names no input. Add [logs], or another section that does")
+        return self
 
 
 def load_project(folder: Path) -> Project:
+    if not (folder / FILE_NAME).is_file():
+        remedy = "Give a project's folder. `feederwise init DIR LOG...` makes one."
+        raise InputError("there is no such file", remedy, file=folder / FILE_NAME)
     return read_toml(folder / FILE_NAME, Project)

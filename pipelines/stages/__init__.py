@@ -34,16 +34,20 @@ class Context:
     cache: Path  # lasts from run to run, and may be deleted at any time
     report_year: int | None = None  # None: the last complete year
     spread: Spread = one_by_one
-    started_utc: datetime = field(default_factory=lambda: datetime.now(UTC).replace(tzinfo=None, microsecond=0))
+    started_utc: datetime = field(
+        default_factory=lambda: datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    )
 
     def years(self) -> list[int]:
         """The years of a model's yearly table: those that the logs cover, or else the one year of the run."""
-        covered = self.database.execute("SELECT year FROM core.years WHERE covered_h > 0 ORDER BY year").fetchall()
+        covered = self.database.execute(
+            "SELECT year FROM core.years WHERE covered_h > 0 ORDER BY year"
+        ).fetchall()
         return [year for (year,) in covered] or [self.report_year or self.started_utc.year]
 
-    def year(self, database: Database | None = None) -> int:
+    def year(self) -> int:
         """The year to report on: the one asked for, else the last complete one, else the last."""
-        covered = (database or self.database).execute(
+        covered = self.database.execute(
             "SELECT year FROM core.years WHERE covered_h > 0 ORDER BY complete, year"
         )
         years = [year for (year,) in covered.fetchall()] or self.years()

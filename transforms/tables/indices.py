@@ -44,7 +44,9 @@ INDICES = Table(
         number("celid_s", "Share of customers with one interruption of at least `celid_single_h`"),
         number("celid_t", "Share of customers out for at least `celid_total_h` in all"),
         number("saidi_high_min", "SAIDI if the quarantined rows were real (basis `all`)", "min"),
-        number("records", "Rows of any fate but skipped; undated ones are shared among the years (basis `all`)"),
+        number(
+            "records", "Rows of any fate but skipped; undated ones are shared among the years (basis `all`)"
+        ),
         number("bad_records", "Quarantined rows among them (basis `all`)"),
     ),
     key=("year", "scope", "name", "basis"),

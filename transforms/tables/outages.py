@@ -109,6 +109,14 @@ CUSTOMERS = Table(
         number("kva", "Connected load", "kVA"),
         number("load_kw", "Average load", "kW"),
         flag("borrowed", "The count is the nearest year's"),
+        Column("groups", "MAP(VARCHAR, VARCHAR)", "A feeder's name in each grouping, where it has just one"),
     ),
     key=("year", "scope", "name"),
+)
+
+COVERAGE = Table(
+    "core.coverage",
+    "The periods that the logs cover, cut at the ends of the reporting years.",
+    (YEAR, Column("starts_utc", "TIMESTAMP", "Start"), Column("ends_utc", "TIMESTAMP", "End")),
+    key=("starts_utc",),
 )

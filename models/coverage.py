@@ -1,0 +1,95 @@
+"""Which days a log covers, told from the days on which it has rows.
+
+A quiet month and a missing month look alike. A silence counts as missing only where the log's own
+pace makes it improbable, so a small feeder's log with nine rows still covers its year.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import date, timedelta
+from itertools import groupby, pairwise
+
+Span = tuple[date, date]  # the first day, and the day after the last
+
+_IMPROBABLE = 0.01
+_STRAY_ROWS, _STRAY_DAYS = 0.1, 0.5  # shares of a typical month's
+_SHORTEST_CUT_DAYS = 7
+
+
+def month_number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def month_start(number: int) -> date:
+    return date(number // 12, number % 12 + 1, 1)
+
+
+def reporting_year(day: date, year_starts: int) -> int:
+    return day.year - (day.month < year_starts)
+
+
+def merged(spans: list[Span]) -> list[Span]:
+    """The union, as spans that neither touch nor overlap."""
+    union: list[Span] = []
+    for first, stop in sorted(spans):
+        if union and first <= union[-1][1]:
+            union[-1] = (union[-1][0], max(stop, union[-1][1]))
+        else:
+            union.append((first, stop))
+    return union
+
+
+def infer_coverage(rows_by_day: Mapping[date, int], year_starts: int, today: date) -> list[Span]:
+    if not rows_by_day:
+        return []
+    rows: Counter[int] = Counter()
+    days: Counter[int] = Counter()
+    for day, count in rows_by_day.items():
+        rows[month_number(day)] += count
+        days[month_number(day)] += 1
+    typical_rows, typical_days = _typical(rows, days), _typical(days, days)
+    active = {
+        m for m in rows if rows[m] >= _STRAY_ROWS * typical_rows or days[m] >= _STRAY_DAYS * typical_days
+    }
+    months = _without_improbable_silences(active, sum(days[month] for month in active), year_starts)
+    months = {month for month in months if month in active or month < month_number(today)}
+    spans = merged([(month_start(month), month_start(month + 1)) for month in months])
+    return [_trimmed(span, sorted(day for day in rows_by_day if span[0] <= day < span[1])) for span in spans]
+
+
+def _typical(values: Counter[int], days: Counter[int]) -> int:
+    """The median month, weighed by its days with rows: neither a storm nor many strays can sway it."""
+    weighed = sorted(values[month] for month in values for _ in range(days[month]))
+    return weighed[len(weighed) // 2]
+
+
+def _without_improbable_silences(active: set[int], event_days: int, year_starts: int) -> set[int]:
+    first = min(active) - (min(active) - year_starts + 1) % 12
+    stop = max(active) + 12 - (max(active) - year_starts + 1) % 12
+    silences = [list(run) for busy, run in groupby(range(first, stop), active.__contains__) if not busy]
+    if stop - first == 12 and not {first, stop - 1} & active:
+        silences = [silences[0] + silences[-1], *silences[1:-1]]  # one extract has two cut ends
+    months = set(range(first, stop))
+    for silence in sorted(silences, key=len, reverse=True):
+        # The chance that days scattered over these months leave a hole this wide somewhere.
+        if len(months) * (1 - len(silence) / len(months)) ** event_days >= _IMPROBABLE:
+            break
+        months -= set(silence)
+    return months
+
+
+def _trimmed(span: Span, days: list[date]) -> Span:
+    """Cut the ends of a busy log that starts or stops in the middle of a month."""
+    first, stop = span
+    length = (stop - first).days
+    longest_pause = max(((later - earlier).days for earlier, later in pairwise(days)), default=length)
+
+    def is_cut(silent_days: int) -> bool:
+        chance = length * (1 - silent_days / length) ** len(days)
+        return silent_days >= max(_SHORTEST_CUT_DAYS, 2 * longest_pause) and chance < _IMPROBABLE
+
+    after_last = days[-1] + timedelta(1)
+    return (
+        days[0] if is_cut((days[0] - first).days) else first,
+        after_last if is_cut((stop - after_last).days) else stop,
+    )

@@ -1,0 +1,19 @@
+"""Major event days by the beta method of IEEE 1366."""
+
+import math
+from collections.abc import Iterable
+
+
+def threshold_min(daily_saidi_min: Iterable[float], beta: float = 2.5) -> float | None:
+    """exp(mean + beta x sd) of the logs of the days that are not zero. None with fewer than two such days."""
+    logs = [math.log(saidi) for saidi in daily_saidi_min if saidi > 0]
+    if len(logs) < 2:
+        return None
+    mean = math.fsum(logs) / len(logs)
+    deviation = math.sqrt(math.fsum((log - mean) ** 2 for log in logs) / (len(logs) - 1))
+    return math.exp(mean + beta * deviation)
+
+
+def is_major(saidi_min: float, threshold_min: float) -> bool:
+    """Above the threshold, by more than the rounding of exp(log(x))."""
+    return saidi_min > threshold_min * (1 + 1e-12)

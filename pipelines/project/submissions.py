@@ -1,0 +1,23 @@
+"""The project file's `[[submissions]]` tables."""
+
+from pathlib import Path
+
+from pydantic import Field
+
+from feederwise.transforms.outages.counting import MedThreshold, RegimeName
+from feederwise.transforms.reading.toml import Section
+
+
+class SubmissionKeys(Section):
+    regime: RegimeName = Field(description="A shipped regime, or the path of your own")
+    years: tuple[int, ...] = Field((), description="By default, the regime's last complete year")
+    med_threshold_min: MedThreshold = Field(
+        None, description="As in `[indices]`, for a regime other than that one's"
+    )
+    fields: dict[str, str | int | float] = Field(
+        {}, description="Facts that the form asks for, by their keys"
+    )
+
+    @property
+    def name(self) -> str:
+        return Path(self.regime).stem

@@ -1,0 +1,43 @@
+"""The few lines with which a run ends."""
+
+from pathlib import Path
+
+from feederwise.transforms.database import Database
+from feederwise.transforms.indices.doubts import fate_summary
+from feederwise.transforms.tables.indices import INDICES
+
+
+def _shown(value: float | None, form: str) -> str:
+    return "unknown" if value is None else format(value, form)
+
+
+def summary(database: Database, folder: Path) -> str:
+    run_id, year = database.execute(
+        "SELECT run_id, report_year FROM meta.runs ORDER BY 1 DESC LIMIT 1"
+    ).fetchall()[0]
+    lines = [f"Run {run_id} is done."]
+    if database.has_rows(INDICES):
+        lines.append(fate_summary(database))
+    for row in database.records(
+        "FROM out.indices WHERE scope = 'system' AND year = ? AND basis IN ('all', 'without_med') ORDER BY basis",
+        [year],
+    ):
+        label = f"{year}{'' if row['complete'] else ' (in part)'}{'' if row['basis'] == 'all' else ' without major event days'}"
+        lines.append(
+            f"{label}: {row['interruptions']:,} interruptions, SAIFI {_shown(row['saifi'], '.3f')}, "
+            f"SAIDI {_shown(row['saidi_min'], ',.1f')} min, ASAI {_shown(row['asai'], '.6f')}."
+        )
+    for row in database.records(
+        "FROM out.predictions WHERE scope = 'system' AND basis = 'all' AND index_name = 'saidi_min' AND method = 'pooled'"
+    ):
+        interval = f"{_shown(row['lower_80'], ',.1f')} to {_shown(row['upper_80'], ',.1f')}"
+        lines.append(
+            f"{row['year']}, predicted: SAIDI {_shown(row['predicted'], ',.1f')} min (80 % interval {interval})."
+        )
+    checks, missed = database.execute(
+        "SELECT count(*), count(*) FILTER (NOT success) FROM out.gate_results"
+    ).fetchall()[0]
+    if checks:
+        lines.append(f"Quality gate: passed, {checks} checks, {missed} with a warning.")
+    lines.append(f"Report: {folder / 'report.html'}")
+    return "\n".join(lines)

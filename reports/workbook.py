@@ -1,0 +1,107 @@
+"""Formatted Excel workbooks, in which text is always text."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Self
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+MAX_ROWS = 1_048_575
+_MAX_TEXT = 32_767
+_NEAR_ONE = ("asai", "availability", "all_in_service")  # their digits come after the nines
+
+
+class Workbook:
+    def __init__(self, path: Path, scratch: Path) -> None:
+        self._book = xlsxwriter.Workbook(
+            path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
+        )
+        self._names: set[str] = set()
+        style = self._book.add_format
+        self._head = style(
+            {"bold": True, "bg_color": "#1F3A5F", "font_color": "white", "text_wrap": True, "valign": "top"}
+        )
+        self._wrapped = style({"text_wrap": True, "valign": "top"})
+        self._styles = {
+            name: style({"num_format": form, "valign": "top"})
+            for name, form in {
+                "whole": "#,##0",
+                "plain": "0",
+                "large": "#,##0.00",
+                "small": "0.0000",
+                "tiny": "0.000E+00",
+                "near_one": "0.00000000",
+                "date": "yyyy-mm-dd",
+                "time": "yyyy-mm-dd hh:mm:ss",
+            }.items()
+        }
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self._book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+    def add(
+        self, title: str, headers: Sequence[str], rows: Sequence[Sequence[Any]], *, prose: bool = False
+    ) -> None:
+        """A sheet with a frozen header. `prose` wraps long text, and leaves out the filter."""
+        sheet = self._book.add_worksheet(self._sheet_name(title))
+        sheet.freeze_panes(1, 0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        for column, header in enumerate(headers):
+            longest = max((len(row[column]) for row in rows[:200] if isinstance(row[column], str)), default=0)
+            dated = any(isinstance(row[column], datetime) for row in rows[:200])
+            sheet.set_column(
+                column,
+                column,
+                max(19 if dated else 11, min(len(header), 24) + 3, min(longest + 2, 100 if prose else 50)),
+            )
+            sheet.write_string(0, column, header, self._head)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row):
+                if value is not None:
+                    self._write(sheet, number, column, headers[column], value, prose)
+        if rows and not prose:
+            sheet.autofilter(0, 0, len(rows), len(headers) - 1)
+
+    def _write(self, sheet: Any, row: int, column: int, header: str, value: Any, prose: bool) -> None:
+        if isinstance(value, bool):
+            sheet.write_boolean(row, column, value)
+        elif isinstance(value, int | float) and math.isfinite(value):
+            sheet.write_number(row, column, value, self._styles[_number_style(header, value)])
+        elif isinstance(value, date) and value.year > 1900:
+            sheet.write_datetime(
+                row, column, value, self._styles["time" if isinstance(value, datetime) else "date"]
+            )
+        else:
+            text = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+            # xlsxwriter would take <r>...</r> for its own markup.
+            text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+            sheet.write_string(row, column, text[:_MAX_TEXT], self._wrapped if prose else None)
+
+    def _sheet_name(self, title: str) -> str:
+        base = re.sub(r"[\[\]:*?/\\']", " ", title).strip()[:31] or "sheet"
+        names: Iterable[str] = (base if n == 1 else f"{base[:27]} {n}" for n in range(1, 1000))
+        name = next(name for name in names if name.casefold() not in self._names)
+        self._names.add(name.casefold())
+        return name
+
+
+def _number_style(header: str, value: float) -> str:
+    if header.casefold().endswith(("year", "row", "_id", "number")) and value == int(value):
+        return "plain"
+    if header.endswith(_NEAR_ONE) and value > 0.5:
+        return "near_one"
+    if value == int(value):
+        return "whole"
+    return "large" if abs(value) >= 10 else "small" if abs(value) >= 0.001 else "tiny"

@@ -1,0 +1,1 @@
+"""From `core.outages` to the index tables."""

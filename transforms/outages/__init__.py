@@ -1,0 +1,1 @@
+"""From readings to `core.outages`: every row gets a fate."""

@@ -1,0 +1,74 @@
+"""Counts of customers served that the log itself carries, in a column of every row."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from statistics import fmean
+
+from feederwise.models.coverage import month_number, month_start
+from feederwise.transforms.database import Database
+from feederwise.transforms.notes import note
+from feederwise.transforms.outages.customers import SYSTEM, Count, Served, Unit, nearest
+
+Labels = tuple[str | None, ...]
+
+
+def add_logged_counts(
+    database: Database, columns: Mapping[str, str], units: Mapping[Labels, Mapping[str, str]], served: Served
+) -> None:
+    """Add yearly means to `served`, and leave the monthly counts in `monthly_customers`.
+
+    The user's own counts outrank the log's.
+    """
+    by_unit = _monthly_counts(database, columns, units)
+    by_unit = {unit: counts for unit, counts in by_unit.items() if not served.has(unit[0])}
+    makes_system = not served.counts and SYSTEM not in by_unit
+    if by_unit:
+        scope = next(iter(by_unit))[0]
+        summed = f" The system's is their sum, which lacks any {scope} without a row." if makes_system else ""
+        note(f"Customers served by {scope} come from the log: each month's commonest value.{summed}")
+    months = database.execute("SELECT DISTINCT year, month, covered FROM calendar ORDER BY month").fetchall()
+    covered_years = {year for year, _, covered in months if covered}
+    months_of = defaultdict(set)
+    for year, month, covered in months:
+        if covered or year not in covered_years:
+            months_of[year].add(month_number(month))
+    rows: Counter[tuple[object, ...]] = Counter()
+    for unit, counts in by_unit.items():
+        known_years = [year for year, own in months_of.items() if own & counts.keys()]
+        for year, own in months_of.items():
+            if known_years and min(known_years) <= year <= max(known_years):
+                filled = {month: counts[nearest(counts, month)] for month in own}
+                served.counts[unit][year] = Count(fmean(filled.values()))
+                for owner in (unit, SYSTEM) if makes_system else (unit,):
+                    rows.update({(month_start(month), *owner): count for month, count in filled.items()})  # type: ignore[arg-type]
+    database.temporary(
+        "monthly_customers",
+        {"month": "DATE", "scope": "VARCHAR", "name": "VARCHAR", "customers": "DOUBLE"},
+        [(*key, count) for key, count in rows.items()],
+    )
+
+
+def _monthly_counts(
+    database: Database, columns: Mapping[str, str], units: Mapping[Labels, Mapping[str, str]]
+) -> dict[Unit, dict[int, float]]:
+    found = database.execute(
+        f"SELECT {', '.join(columns.values())}, date_trunc('month', start_time), served, count(*) FROM logged "
+        "WHERE skipped IS NULL AND served > 0 AND start_time IS NOT NULL GROUP BY ALL"
+    ).fetchall()
+    scope = "area" if "area" in columns else "feeder"
+    names, values = defaultdict(set), defaultdict(set)
+    for *labels, month, count, _ in found:
+        names[month].add(units[tuple(labels)].get(scope))
+        values[month].add(count)
+    several = [month for month in names if len(names[month]) > 1]
+    unnamed = all(own == {None} for own in names.values())
+    if unnamed or (several and all(len(values[month]) == 1 for month in several)):
+        scope = "system"  # one figure for every feeder can only be the system's
+    votes: dict[tuple[Unit, int], Counter[float]] = defaultdict(Counter)
+    for *labels, month, count, rows in found:
+        if name := units[tuple(labels)].get(scope):
+            votes[(scope, name), month_number(month)][count] += rows
+    counts: dict[Unit, dict[int, float]] = defaultdict(dict)
+    for (unit, month), tally in sorted(votes.items()):
+        counts[unit][month] = max(tally, key=lambda value: (tally[value], value))
+    return counts

@@ -1,0 +1,125 @@
+"""A regulator's counting rules and form, read from a data file."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from feederwise.data import FOLDER
+from feederwise.models.errors import InputError, did_you_mean
+from feederwise.transforms.reading.toml import Section, read_toml
+
+CauseGroup = Literal[
+    "equipment",
+    "lightning",
+    "planned",
+    "power supply",
+    "public",
+    "vegetation",
+    "weather",
+    "wildlife",
+    "unknown",
+    "other",
+    "load shedding",
+]
+Basis = Literal["all", "without_med", "unplanned", "unplanned_without_med", "planned", "without_supply_loss"]
+Code = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+
+# Which counted rows each basis takes. `major_event` is NULL in a year without a threshold.
+BASES: dict[str, str] = {
+    "all": "true",
+    "without_med": "NOT major_event",
+    "unplanned": "NOT planned",
+    "unplanned_without_med": "NOT planned AND NOT major_event",
+    "planned": "planned",
+    "without_supply_loss": "NOT loss_of_supply",
+}
+
+
+class Exclusion(Section):
+    """Sound rows that the regime leaves out. A row must meet every condition that is given."""
+
+    code: Code
+    meaning: str
+    planned: bool | None = None
+    cause_groups: tuple[CauseGroup, ...] = ()
+    exclusion_code_other_than: tuple[str, ...] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_condition(self) -> Self:
+        if self.planned is None and not self.cause_groups and self.exclusion_code_other_than is None:
+            raise ValueError("an exclusion needs `planned`, `cause_groups` or `exclusion_code_other_than`")
+        return self
+
+
+class Figure(Section):
+    """One column of the form: an index, on a basis or over the rows of one exclusion."""
+
+    name: str
+    unit: str = ""
+    index: Literal["saifi", "saidi_min", "caidi_min", "maifi", "maifi_e", "interruptions", "customers_served"]
+    basis: Basis = "all"
+    excluded: Code | None = None
+    planned_weight: float = Field(1, ge=0)
+    times: float = Field(1, gt=0)
+    per: float = Field(1, gt=0)
+
+
+class FormField(Section):
+    """A fact that only the utility knows, given in the project file."""
+
+    name: str
+    key: Code
+
+
+class SupplyHours(Section):
+    """Daily hours of supply, set against the band that each feeder's `category` names."""
+
+    bands_h: dict[str, Annotated[float, Field(gt=0, le=24)]]
+    run_days: int = Field(ge=1)
+
+
+class Form(Section):
+    scopes: tuple[str, ...] = ("system",)
+    monthly: bool = False
+    field: tuple[FormField, ...] = ()
+    figure: tuple[Figure, ...] = ()
+    exceptional_fault_multiple: float | None = Field(None, gt=1)
+    supply_hours: SupplyHours | None = None
+
+
+class Regime(Section):
+    title: str
+    check: tuple[str, ...] = ()
+    year_starts: int = Field(ge=1, le=12)
+    sustained_min: float = Field(ge=0)
+    sustained_inclusive: bool = False
+    reinterruption_h: float | None = Field(None, gt=0)
+    med_beta: float = Field(2.5, gt=0)
+    med_history_years: int = Field(5, ge=1)
+    exclusion: tuple[Exclusion, ...] = ()
+    form: Form = Form()
+
+    @model_validator(mode="after")
+    def _figures_name_exclusions(self) -> Self:
+        codes = [exclusion.code for exclusion in self.exclusion]
+        for figure in self.form.figure:
+            if figure.excluded and figure.excluded not in codes:
+                raise ValueError(
+                    f"figure {figure.name!r} names {figure.excluded!r}, which is no exclusion's code"
+                )
+        return self
+
+
+def shipped_regimes() -> list[str]:
+    return sorted(path.stem for path in (FOLDER / "regimes").glob("*.toml"))
+
+
+def load_regime(name: str | Path) -> Regime:
+    """A shipped regime by its name, or the user's own by its path."""
+    if isinstance(name, Path) or name.endswith(".toml"):
+        return read_toml(Path(name), Regime)
+    if name not in (names := shipped_regimes()):
+        remedy = f"{did_you_mean(name, names)}Use one of {', '.join(names)}, or the path of a .toml file."
+        raise InputError(f"there is no regime {name!r}", remedy)
+    return read_toml(FOLDER / "regimes" / f"{name}.toml", Regime)

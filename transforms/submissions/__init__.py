@@ -1,0 +1,1 @@
+"""Regulator submissions: the figures, their bridge, and the folders that hold them."""
