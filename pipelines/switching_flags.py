@@ -3,15 +3,12 @@
 import argparse
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from feederwise.pipelines.project.switching import SwitchingKeys
 from feederwise.transforms.reading.toml import Section
-
-if TYPE_CHECKING:
-    from feederwise.models.network.switching import Switching
 
 S = TypeVar("S", bound=Section)
 
@@ -71,10 +68,8 @@ def add_switching_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def has_switching_flags(args: argparse.Namespace) -> bool:
-    return bool(given_flags(args, SwitchingKeys))
-
-
-def switching_options(args: argparse.Namespace) -> "Switching":
+def switching_keys(args: argparse.Namespace) -> SwitchingKeys:
+    if args.model != "switching" and given_flags(args, SwitchingKeys):
+        args.usage_error("the switching model's flags need --model switching")
     values = given_flags(args, SwitchingKeys) | {"fails_to_open": dict(args.fails_to_open or ())}
-    return checked(args, SwitchingKeys, values).options()
+    return checked(args, SwitchingKeys, values)

@@ -14,7 +14,7 @@ SUPPLY = "supply"
 
 
 def build(rows, loads, sources=("S",), types=(("line", 1.0, 4.0, 1.0),)):
-    """`rows`: (from, to, device_from, device_to[, type]), or (from, to, "tie"). `loads`: node -> customers."""
+    """`rows`: (from, to, device_from, device_to[, type]), or (from, to, "tie"). `loads`: customers."""
     nodes = list(dict.fromkeys([*sources, *(node for row in rows for node in row[:2])]))
     at, names = {node: i for i, node in enumerate(nodes)}, [kind[0] for kind in types]
     ties = np.array([row[2] == "tie" for row in rows])
@@ -148,10 +148,10 @@ def _waiting(network, fault, *, remote):
     zone = _around(graph, fault, stops)
     waits, live = _lost(network, graph, zone), _joined(graph, SUPPLY, zone)
     for i in ties:
-        for near, far in itertools.permutations([parts.from_node[i], parts.to_node[i]]):
+        for near, far in itertools.permutations([int(parts.from_node[i]), int(parts.to_node[i])]):
             if limits[i] == (math.inf, 1) or far not in live or near in live | zone:
                 continue
-            # It can feed what hangs from the fault's zone, or from any zone between, with or without that zone.
+            # It can feed what hangs from the fault's zone, or from one between, with or without that one.
             island, branches = _joined(graph, near, zone), []
             for vertex in island:
                 other = _around(graph, vertex, stops)

@@ -16,49 +16,57 @@ from feederwise.models.network.switching.restoration import by_hand
 from feederwise.models.network.switching.zones import Reach
 from feederwise.models.units import Bools, Floats
 
-_ROUNDS = 10_000
-_NOBODY = 1e-6  # customers: what is left when offers cancel
+_NOBODY = 1e-6  # customers: what is left when terms cancel
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """By type, what the typed rates put in an outage log in a year. A fault that interrupts nobody is not there."""
+    """By type, what the typed rates put in a log in a year. A fault that interrupts nobody is not there."""
 
     failures: Floats
-    repairs: Floats  # those among them at which somebody waits for the repair
     lockouts: Floats  # temporary faults that last until a crew comes
+    repairs: Floats  # failures at which somebody waits for the repair
+    customers_waiting: Floats  # their share of the customers interrupted
+    automated: bool  # an early restoration may be remote or manual, so it does not give the switching time
 
 
 def exposure(network: Network, switching: Switching | None, logged: Bools) -> Exposure:
-    """`logged` marks the load points whose outages the log holds. Without `switching`, the model is meshed."""
-    parts = network.components
-    if switching is None:
-        network = replace(
-            network, types=replace(network.types, switching_h=np.nan_to_num(network.types.switching_h))
-        )
-        if not (np.maximum(parts.device_from, parts.device_to) >= Device.FUSE).any():
-            # With no protection given, take the meshed model at its word: each fault is isolated at once.
-            breakers, closed = np.full_like(parts.type, Device.BREAKER), np.zeros_like(parts.normally_open)
-            parts = replace(parts, device_from=breakers, device_to=breakers, normally_open=closed)
-            network = replace(network, components=parts)
-    modes = FailureModes(network, switching or Switching())
+    """`logged` marks the load points that the log covers. Without `switching`, the model is meshed."""
+    network = network if switching else _as_switched(network)
+    parts, modes = network.components, FailureModes(network, switching or Switching())
     customers = network.load_points.customers * logged
-    tripped = Reach(modes.regions).to_components(customers) > 0
-    sustained = tripped
+    tripped = sustained = Reach(modes.regions).to_components(customers)
     if modes.remote and modes.options.remote_is_momentary:
-        sustained = modes.remote.waiting.to_components(customers) > _NOBODY
+        sustained = modes.remote.waiting.to_components(customers)
 
     # Somebody waits for certain, or else only when the ties that may refuse the load do so.
+    waiting = modes.manual.waiting.to_components(customers)
     willing = by_hand(replace(network, components=replace(parts, transfer_chance=None)))
-    at_stake = Reach(modes.manual.zones).to_components(customers)
-    by_chance = np.nan_to_num(ratio(modes.manual.waiting.to_components(customers), at_stake))
-    waits = np.where(willing.waiting.to_components(customers) > _NOBODY, 1, np.round(by_chance, 9))
+    by_chance = _share(waiting, Reach(modes.manual.zones).to_components(customers)).round(9)
+    waits = np.where(willing.waiting.to_components(customers) > _NOBODY, 1, by_chance)
 
     def by_type(values: Floats) -> Floats:
-        return np.bincount(parts.type, values, len(network.types.name))
+        return np.bincount(parts.type, values, len(network.types.name)).astype(float)
 
-    rates = modes.failures_per_year * sustained
-    return Exposure(by_type(rates), by_type(rates * waits), by_type(modes.lockouts_per_year * tripped))
+    rates, lockouts = modes.failures_per_year * (sustained > _NOBODY), modes.lockouts_per_year * (tripped > 0)
+    return Exposure(
+        by_type(rates),
+        by_type(lockouts),
+        by_type(rates * waits),
+        _share(by_type(rates * waiting), by_type(rates * sustained + lockouts * tripped)),
+        modes.remote is not None,
+    )
+
+
+def _as_switched(network: Network) -> Network:
+    """The log records what protection does. With none given, each fault is isolated at once."""
+    parts, types = network.components, network.types
+    if not (np.maximum(parts.device_from, parts.device_to) >= Device.FUSE).any():
+        breakers, closed = np.full_like(parts.type, Device.BREAKER), np.zeros_like(parts.normally_open)
+        parts = replace(parts, device_from=breakers, device_to=breakers, normally_open=closed)
+    return replace(
+        network, components=parts, types=replace(types, switching_h=np.nan_to_num(types.switching_h))
+    )
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,8 @@ class Evidence:
     duration_h: Floats  # from the start to the last restoration
     staged: Floats  # faults at which some customers were back before others
     switching_h: Floats  # how long those customers were out
+    customers: Floats
+    customer_h: Floats
 
 
 @dataclass(frozen=True)
@@ -89,22 +99,21 @@ def estimate(
     expected, lockouts = yearly.failures * years, yearly.lockouts * years
     named, unnamed = evidence.faults[:-1] * (expected > 0), evidence.faults[-1]
 
-    # Expectation-maximisation: faults with no equipment are shared out by the types' current rates.
-    factor = np.ones(len(expected))
-    for _ in range(_ROUNDS):
-        modelled = factor * expected + lockouts
-        shared = unnamed * np.nan_to_num(modelled / modelled.sum()) if modelled.any() else modelled
-        observed = (named + shared) * np.nan_to_num(ratio(factor * expected, modelled))
-        factor, before = (prior_failures + observed) / (prior_failures + expected), factor
-        if np.allclose(factor, before, rtol=1e-10, atol=0):
-            break
+    # Faults with no equipment are shared out like the named ones or, if those are few, the typed rates.
+    typed_share = _shares((expected + lockouts) * (expected > 0))
+    skew = (prior_failures + named) / (prior_failures + typed_share * named.sum())
+    shared = unnamed * _shares(typed_share * skew)
+    observed = np.maximum(named + shared - lockouts, 0)
+    factor = (prior_failures + observed) / (prior_failures + expected)
 
     # The total is known from all faults, but a type's share of it from the named ones alone.
     known = prior_failures * (expected > 0).sum() + named.sum()
     variance = 1 / (prior_failures + named) - (unnamed / (known * (known + unnamed)) if known else 0)
-    waits = np.nan_to_num(ratio(factor * yearly.repairs * years, modelled))
-    switching_h = _switching_h(typed, evidence, named, shared, waits, prior_failures)
-    repair_h, repair_weight = _repair_h(typed, switching_h, evidence, named, shared, waits, prior_failures)
+
+    waits = _share(factor * yearly.repairs * years, factor * expected + lockouts)
+    durations = _Durations(typed, evidence, named, shared, waits, prior_failures)
+    switching_h = typed.switching_h if yearly.automated else durations.switching_h(yearly.customers_waiting)
+    repair_h, repair_weight = durations.repair_h(switching_h)
     types = replace(
         typed,
         failures_per_year=typed.failures_per_year * factor,
@@ -112,44 +121,60 @@ def estimate(
         repair_h=repair_h,
         switching_h=switching_h,
     )
-    error = np.where(expected > 0, np.sqrt(variance), np.nan)
-    return Estimate(
-        types, observed, expected, factor, error, expected / (prior_failures + expected), repair_weight
-    )
+    error, weight = np.where(expected > 0, np.sqrt(variance), np.nan), expected / (prior_failures + expected)
+    return Estimate(types, observed, expected, factor, error, weight, repair_weight)
 
 
-def _switching_h(
-    typed: Types, evidence: Evidence, named: Floats, shared: Floats, waits: Floats, prior: float
-) -> Floats:
-    """From the early steps of staged faults, or from whole durations for a type that nobody waits for."""
-    count = np.where(waits > 0, evidence.staged[:-1], named)
-    total_h = np.where(waits > 0, evidence.switching_h[:-1], evidence.duration_h[:-1] * (named > 0))
-    share = shared / shared.sum() if shared.any() else shared
-    count, total_h = count + share * evidence.staged[-1], total_h + share * evidence.switching_h[-1]
-    return (prior * typed.switching_h + total_h) / (prior + count)
+@dataclass(frozen=True)
+class _Durations:
+    """The mean fault lasts w x repair + (1 - w) x switching, where w is `waits`.
+
+    The mean customer is out for v x repair + (1 - v) x switching, where v is the share of them that wait.
+    """
+
+    typed: Types
+    evidence: Evidence
+    named: Floats
+    shared: Floats
+    waits: Floats
+    prior: float
+
+    def switching_h(self, customers_waiting: Floats) -> Floats:
+        """From the early steps of staged faults and, for the others, from the two means."""
+        evidence, typed, w, v = self.evidence, self.typed, self.waits, customers_waiting
+        fault_h = _share(evidence.duration_h, evidence.faults)[:-1]
+        customer_h = _share(evidence.customer_h, evidence.customers)[:-1]
+        solved_h = np.where(w > 0, np.clip(_share(w * customer_h - v * fault_h, w - v), 0, fault_h), fault_h)
+        # What a fault is worth here, against one timed switching: little, if long repairs drown the signal.
+        signal = np.nan_to_num(typed.switching_h) ** 2
+        worth = _share(np.maximum(w - v, 0) ** 2 * signal, w**2 * signal + w * (v * typed.repair_h) ** 2)
+        own = (self.named > 0) * np.array([evidence.staged[:-1], evidence.switching_h[:-1]])
+        others = np.where(w > 0, worth * (customer_h > 0), 1) * (self.named - own[0])
+        count, total_h = own + np.outer([evidence.staged[-1], evidence.switching_h[-1]], _shares(self.shared))
+        mean_h = (self.prior * typed.switching_h + total_h + others * solved_h) / (
+            self.prior + count + others
+        )
+        return np.where(count + others > 0, mean_h, typed.switching_h)
+
+    def repair_h(self, switching_h: Floats) -> tuple[Floats, Floats]:
+        """The repair time, and the log's weight in it."""
+        typed_h, prior, duration_h = self.typed.repair_h, self.prior, self.evidence.duration_h
+        switched_h = (1 - self.waits) * np.nan_to_num(switching_h)
+        repairs = self.named * self.waits
+        total_h = np.where(repairs > 0, duration_h[:-1] - self.named * switched_h, 0)
+        # The unnamed faults' repair hours are shared out as the types' repair times so far would have it.
+        claims_h = self.shared * self.waits * np.maximum((prior * typed_h + total_h) / (prior + repairs), 0)
+        total_h += _shares(claims_h) * (duration_h[-1] - self.shared @ switched_h)
+        repairs = repairs + self.shared * self.waits
+        mean_h = np.maximum(
+            (prior * typed_h + total_h) / (prior + repairs), np.fmax(switching_h, typed_h / 1000)
+        )
+        return np.where(repairs > 0, mean_h, typed_h), repairs / (prior + repairs)
 
 
-def _repair_h(
-    typed: Types,
-    switching_h: Floats,
-    evidence: Evidence,
-    named: Floats,
-    shared: Floats,
-    waits: Floats,
-    prior: float,
-) -> tuple[Floats, Floats]:
-    """A fault's mean duration is `waits` x repair + (1 - `waits`) x switching: take the second part off."""
-    switched_h = (1 - waits) * np.nan_to_num(switching_h)
-    repairs = named * waits
-    total_h = np.where(repairs > 0, evidence.duration_h[:-1] - named * switched_h, 0)
-    so_far_h = np.maximum((prior * typed.repair_h + total_h) / (prior + repairs), 0)
-    # The unnamed faults' repair hours are shared out as the types' repair times so far would have it.
-    claims_h = shared * waits * so_far_h
-    if claims_h.any():
-        total_h += claims_h / claims_h.sum() * (evidence.duration_h[-1] - shared @ switched_h)
-        repairs = repairs + shared * waits
-    repair_h = (prior * typed.repair_h + total_h) / (prior + repairs)
-    shortest_h = np.fmax(switching_h, typed.repair_h / 1000)
-    return np.where(repairs > 0, np.maximum(repair_h, shortest_h), typed.repair_h), repairs / (
-        prior + repairs
-    )
+def _share(part: Floats, whole: Floats) -> Floats:
+    return np.nan_to_num(ratio(part, whole))
+
+
+def _shares(values: Floats) -> Floats:
+    return values / values.sum() if values.any() else values

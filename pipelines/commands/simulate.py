@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 from feederwise.pipelines.output import add_format, print_table
+from feederwise.pipelines.project.network import StudyKeys
 from feederwise.pipelines.project.simulation import Repair, SimulationKeys
 from feederwise.pipelines.read_flags import add_read_flags, read_options
 from feederwise.pipelines.switching_flags import (
     add_switching_flags,
     checked,
     given_flags,
-    has_switching_flags,
     named_number,
-    switching_options,
+    switching_keys,
 )
 from feederwise.transforms.notes import note
 from feederwise.transforms.reading.options import DETECT, ReadOptions
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
     from feederwise.models.network.description import Network
     from feederwise.models.network.simulation import Plan
-    from feederwise.models.network.switching import Switching
 
 _BRIEF = ("scope", "name", "index_name", "mean", "standard_error", "sd", "p5", "p50", "p95", "p99")
 _LIMITS = ("limit_value", "exceed_probability", "exceed_standard_error")
@@ -33,7 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "network", metavar="DIR", help="a network folder, or a shipped network such as rbts_bus4"
     )
-    parser.add_argument("--model", choices=("meshed", "switching"), required=True, help="the network model")
+    parser.add_argument(
+        "--model", choices=("meshed", "switching"), help="the network model (default: meshed)"
+    )
     parser.add_argument("--years", type=int, metavar="N", help="years to simulate (default: 10000)")
     parser.add_argument(
         "--seed", type=int, metavar="N", help="the same seed gives the same results (default: 0)"
@@ -83,42 +84,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.model == "meshed" and has_switching_flags(args):
-        args.usage_error("the switching model's flags need --model switching")
     if args.costs:
         args.usage_error("costs are not simulated; `feederwise network --costs` gives their mean")
+    model = checked(args, StudyKeys, given_flags(args, StudyKeys) | {"switching": switching_keys(args)})
     keys = checked(
         args, SimulationKeys, given_flags(args, SimulationKeys) | {"limits": dict(args.limits or ())}
     )
-    switching = switching_options(args) if args.model == "switching" else None
-    table = simulate(args.network, switching, keys, each_year=args.each_year, reading=read_options(args))
+    table = simulate(args.network, model, keys, each_year=args.each_year, reading=read_options(args))
     print_table(table, args.format, brief=() if args.each_year else _BRIEF + _LIMITS * bool(keys.limits))
 
 
 def simulate(
     folder: str | Path,
-    switching: "Switching | None",
+    model: StudyKeys,
     keys: SimulationKeys,
     *,
     each_year: bool = False,
     reading: ReadOptions = DETECT,
 ) -> "pd.DataFrame":
-    """Without `switching`, the model is the meshed one."""
+    """Means, percentiles and chances of exceeding the limits, or else the system's simulated years."""
     import pandas as pd
 
     from feederwise.models.network.simulation import simulate_batch
+    from feederwise.pipelines.network_studies import note_default_model, placed
     from feederwise.transforms.networks.folder import read_network
 
-    plan = planned(read_network(folder, reading), switching, keys)
+    network = read_network(folder, reading)
+    note_default_model(network, model)
+    with placed(folder):
+        plan = planned(network, model, keys)
     sample = plan.sample([simulate_batch(plan, batch) for batch in range(plan.batches)])
     return pd.DataFrame(sample.each_year() if each_year else sample.summary(keys.limits))
 
 
-def planned(network: "Network", switching: "Switching | None", keys: SimulationKeys) -> "Plan":
+def planned(network: "Network", model: StudyKeys, keys: SimulationKeys) -> "Plan":
     """Prepare a simulation, and say what it assumes."""
     from feederwise.models.network.simulation import prepare
     from feederwise.models.network.switching import assumptions
 
+    switching = model.study().switching
     plan = prepare(network, switching, keys.conditions(), keys.years, keys.seed)
     note(f"Simulating {keys.years:,} years with seed {keys.seed} and {keys.repair} repair times.")
     if any(network.load_points.feeder) and not plan.feeders:
@@ -126,13 +130,9 @@ def planned(network: "Network", switching: "Switching | None", keys: SimulationK
     if switching:
         for text in assumptions(network, switching):
             note(text)
-        if (
-            (network.types.switching_h[network.components.type] > network.repair_h)
-            & (network.failures_per_year > 0)
-        ).any():
-            note(
-                "In the simulation, switching ends with the repair at the latest, so SAIDI is below the analysis's."
-            )
+        switching_h = network.types.switching_h[network.components.type]
+        if ((switching_h > network.repair_h) & (network.failures_per_year > 0)).any():
+            note("Simulated switching ends with the repair at the latest, which lowers SAIDI.")
         if plan.failures.planned.any():
             note("Planned maintenance adds its mean to every simulated year.")
     return plan

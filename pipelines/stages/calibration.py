@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import compress
 from statistics import fmean
 from typing import Any
 
@@ -11,7 +12,8 @@ from feederwise.models.network import meshed, switching
 from feederwise.models.network.calibration import Estimate, Exposure, estimate, exposure
 from feederwise.models.network.description import Network, Supply, Types
 from feederwise.models.network.indices import feeders_of, ratio
-from feederwise.models.units import Bools
+from feederwise.models.units import Bools, Floats
+from feederwise.pipelines.network_studies import placed
 from feederwise.pipelines.project.calibration import CalibrationKeys
 from feederwise.pipelines.stages import Context
 from feederwise.pipelines.stages.network import project_network
@@ -45,25 +47,25 @@ def run(context: Context) -> None:
         major_event_days=keys.major_event_days,
     )
     log.note_use()
-    model = _Model(log, section.switching.options() if section.model == "switching" else None, keys)
+    model = _Model(log, section.study().switching, keys)
     observed = defaultdict(list)
     for row in log.observed:
         observed[row["year"]].append(row)
 
-    typed = model.supply(network.types)
-    for year in sorted({*context.years(), *complete, complete[-1] + 1}):
+    with placed(section.folder):
+        typed = model.supply(network.types)
+    estimates, compared, predicted = [], [], []
+    for year in sorted({*context.years(), complete[-1] + 1}):
         history = [earlier for earlier in complete if earlier < year][-(keys.window_years or len(complete)) :]
         fitted = model.fit(history)
-        database.append(CALIBRATION, _estimates(year, len(history), network, fitted))
+        estimates += _estimates(year, len(history), network, fitted)
         supply = model.supply(fitted.types) if history else typed
-        if year in complete:
-            held = log.load_points([year])
-            rows = _compared(observed[year], model.indices(typed, held), model.indices(supply, held))
-            database.append(COMPARISON, rows)
+        held = log.load_points([year])
+        compared += _compared(observed[year], model.indices(typed, held), model.indices(supply, held))
         past = [row for earlier in history for row in observed[earlier]]
-        database.append(
-            NETWORK_PREDICTIONS, _predicted(year, past, model.indices(supply, log.load_points(history)))
-        )
+        predicted += _predicted(year, past, model.indices(supply, log.load_points(history)))
+    for table, rows in (CALIBRATION, estimates), (COMPARISON, compared), (NETWORK_PREDICTIONS, predicted):
+        database.append(table, rows)
     model.note_unestimated(complete)
 
 
@@ -83,10 +85,7 @@ class _Model:
         if self.log.has_unknown_equipment(
             years
         ):  # a type that is never named may be logged under such a name
-            yearly = Exposure(*(values * (evidence.faults[:-1] > 0) for values in vars(yearly).values()))
-        remote = self.network.components.remote
-        if remote is not None and remote.any():  # an early step may be remote or manual
-            evidence = replace(evidence, staged=evidence.staged * 0, switching_h=evidence.switching_h * 0)
+            yearly = replace(yearly, failures=yearly.failures * (evidence.faults[:-1] > 0))
         return estimate(self.network.types, yearly, len(years), evidence, self.keys.prior_failures)
 
     def note_unestimated(self, years: list[int]) -> None:
@@ -95,19 +94,24 @@ class _Model:
         unseen = (fails | (self.log.evidence(years).faults[:-1] > 0)) & (self._exposure(years).failures == 0)
         if unseen.any():
             note(
-                "In the model these types never fail, or their faults interrupt no logged customer, so they keep "
-                f"their typed values: {listed(types.name[kind] for kind in np.flatnonzero(unseen))}."
+                "In the model these types never fail, or their faults interrupt no logged customer, so they "
+                f"keep their typed values: {listed(compress(types.name, unseen))}."
             )
 
     def supply(self, types: Types) -> Supply:
         network = replace(self.network, types=types)
-        return switching.solve(network, self.options) if self.options else meshed.solve(network).supply
+        if self.options:
+            return switching.solve(network, self.options)
+        solution = meshed.solve(network)
+        for remark in solution.remarks:
+            note(remark)
+        return solution.supply
 
     def indices(self, supply: Supply, held: Bools) -> Modelled:
         loads = self.network.load_points
         names, feeder = feeders_of(loads)
         customers = loads.customers * held
-        totals = np.array(
+        totals: Floats = np.array(
             [
                 np.bincount(feeder + 1, customers * values, len(names) + 1)
                 for values in (1, supply.frequency_per_year, supply.outage_h_per_year * 60)
@@ -125,10 +129,14 @@ class _Model:
         }
 
 
-def _estimates(year: int, history_years: int, network: Network, fitted: Estimate) -> dict[str, Any]:
-    columns = vars(fitted) | vars(fitted.types) | {"type": fitted.types.name}
-    columns |= {"year": year, "history_years": history_years, "typed_repair_h": network.types.repair_h}
-    return {name: columns[name] for name in CALIBRATION.column_names}
+def _estimates(year: int, history_years: int, network: Network, fitted: Estimate) -> list[dict[str, Any]]:
+    columns = vars(fitted) | vars(fitted.types)
+    columns |= {"type": fitted.types.name, "typed_repair_h": network.types.repair_h}
+    return [
+        {"year": year, "history_years": history_years}
+        | {name: columns[name][kind] for name in CALIBRATION.column_names if name in columns}
+        for kind in range(len(fitted.types.name))
+    ]
 
 
 def _compared(observed: list[dict[str, Any]], typed: Modelled, modelled: Modelled) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 from feederwise.models.network.simulation import Plan, Sample, simulate_batch
 from feederwise.pipelines.commands.simulate import planned
+from feederwise.pipelines.network_studies import placed
 from feederwise.pipelines.stages import Context
 from feederwise.pipelines.stages.network import project_network
 from feederwise.transforms.tables.simulation import DISTRIBUTION, SIMULATION
@@ -18,11 +19,11 @@ def run(context: Context) -> None:
     keys, section, database = context.project.simulation, context.project.network, context.database
     if keys is None or section is None:
         return
-    switching = section.switching.options() if section.model == "switching" else None
     calibrated = database.execute("SELECT DISTINCT year FROM out.calibration").fetchall()
     known: dict[str, tuple[dict[str, object], dict[str, object]]] = {}
     for year in sorted({*context.years(), *(year for (year,) in calibrated)}):
-        plan = planned(project_network(context, year), switching, keys)
+        with placed(section.folder):
+            plan = planned(project_network(context, year), section, keys)
         content = pickle.dumps(plan)
         name = hashlib.sha256(content).hexdigest()  # years with the same network are simulated once
         if name not in known:

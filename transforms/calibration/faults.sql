@@ -1,6 +1,7 @@
 -- Rows become faults, and faults are summed by year and type. A NULL type: no row names the equipment.
 WITH steps AS (
     SELECT year, event_id, feeder, type, left_out, source_id, row, coalesce(customers, 1) AS customers,
+        customers_interrupted, customer_minutes,
         epoch(start_utc)::BIGINT AS start_s, start_s + round(duration_min * 60)::BIGINT AS end_s,
         -- Without an id, only rows that start together belong together.
         CASE WHEN event_id IS NULL THEN start_s END AS start_key
@@ -31,9 +32,12 @@ WITH steps AS (
     WINDOW fault AS (PARTITION BY event_id, CASE WHEN event_id IS NULL THEN feeder END, event_s, fault_type)
 ), faults AS (
     SELECT min(year) AS year, fault_type AS type, last_s - first_s AS duration_s,
-        round(weighted_avg(end_s - first_s, customers) FILTER (end_s < last_s - 60))::BIGINT AS switching_s
+        round(weighted_avg(end_s - first_s, CASE WHEN end_s < last_s - 60 THEN customers END))::BIGINT AS switching_s,
+        -- Decimals add up the same in any order.
+        sum(customers_interrupted::DECIMAL(38, 6)) AS interrupted, sum(customer_minutes::DECIMAL(38, 6)) AS minutes
     FROM keyed GROUP BY event_id, feeder_key, event_s, fault_type, first_s, last_s
 )
 SELECT year, type, count(*) AS faults, sum(duration_s) / 3600 AS duration_h,
-    count(switching_s) AS staged, coalesce(sum(switching_s), 0) / 3600 AS switching_h
+    count(switching_s) AS staged, coalesce(sum(switching_s), 0) / 3600 AS switching_h,
+    coalesce(sum(interrupted), 0)::DOUBLE AS customers, coalesce(sum(minutes), 0)::DOUBLE / 60 AS customer_h
 FROM faults GROUP BY year, type ORDER BY year, type

@@ -63,9 +63,7 @@ class FaultLog:
         logged = sorted({*rows, *self._years_of})
         self.by_feeder = bool(own and logged)
         if not self.by_feeder:
-            note(
-                "Calibration takes the network and the log to be the same system: one of them names no feeders."
-            )
+            note("Calibration takes the network and the log as one system: one of them names no feeders.")
             self.feeders, self.whole = dict.fromkeys(logged, ""), True
             return
         self.feeders = {name: by_key[name_key(name)] for name in logged if name_key(name) in by_key}
@@ -77,9 +75,7 @@ class FaultLog:
             )
         self.whole = sum(rows.get(name, 0) for name in self.feeders) >= _WHOLE * sum(rows.values())
         if absent := [name for name in own if name not in set(self.feeders.values())]:
-            note(
-                f"The log does not have the network's feeders {listed(absent)}: they do not count as fault-free."
-            )
+            note(f"Not in the log, so not counted as free of faults: the feeders {listed(absent)}.")
 
     def load_points(self, years: Collection[int]) -> Bools:
         """The load points whose outages the log held in these years."""
@@ -113,12 +109,13 @@ class FaultLog:
         used, faults = reasons.pop(None, 0), sum(row["faults"] for row in self._faults)
         left_out = ", ".join(f"{reason} {rows:,}" for reason, rows in reasons.most_common()) or "none"
         note(
-            f"Calibration reads {used:,} sustained rows of complete years as {faults:,} faults: steps that share "
-            f"an event id, or a feeder and a start, are one fault. Rows left out: {left_out}."
+            f"Calibration reads {used:,} sustained rows of complete years as {faults:,} faults: steps "
+            "that share an event id, or a feeder and a start, are one fault. "
+            f"Rows left out: {left_out}."
         )
         note(
             "Calibration takes a fault's last restoration as its repair where the network leaves somebody "
-            "waiting for that, and earlier restorations as switching. It takes today's network for every year."
+            "waiting for that, and all other restorations as switching. It uses today's network throughout."
         )
         if unknown:
             note(
@@ -127,9 +124,7 @@ class FaultLog:
                 'their typed values. Under [calibration.equipment], give each its type, or "" if it has none.'
             )
         if unnamed := sum(row["faults"] for row in self._faults if row["type"] is None):
-            note(
-                f"{unnamed:,} faults name no equipment: they are shared among the types in proportion to their rates."
-            )
+            note(f"{unnamed:,} faults name no equipment: they are shared among the types by their rates.")
 
 
 def _check_names(mapping: Mapping[str, str], names: Sequence[str], key: str, kind: str) -> None:

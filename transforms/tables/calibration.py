@@ -53,7 +53,7 @@ COMPARISON = Table(
 
 NETWORK_PREDICTIONS = Table(
     "out.network_predictions",
-    "Each year's indices (basis `all`) from earlier years alone: the calibrated model, plus the mean of the rest.",
+    "Indices (basis `all`) from earlier years alone: the calibrated model, plus the mean of the rest.",
     (
         YEAR,
         SCOPE,

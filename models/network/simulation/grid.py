@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from feederwise.models.compiled import compiled
-from feederwise.models.network.switching.trees import adjacency, spans
+from feederwise.models.network.switching.trees import spans
 from feederwise.models.network.switching.zones import Zones
 from feederwise.models.units import HOURS_PER_YEAR, Floats, Ints
 
@@ -42,13 +42,20 @@ def join(stages: Sequence[Zones]) -> tuple[Grid, list[Ints]]:
     start, stop = spans(np.r_[0, vertex[above[reached[1:]]]])
     vertex[reached] = start
 
-    in_order = np.argsort(start)
+    in_order, links = np.argsort(start), links[:, vertex[links[0]] >= 0]
     rank = np.concatenate([spans(zones.parent)[0] for zones in stages])[reached]
     at = np.concatenate([vertex[place[zones.of_load]] for zones, place in zip(stages, places, strict=True)])
     first_load = np.r_[0, np.cumsum(np.bincount(at, minlength=len(reached)))]
     loads = np.argsort(at, kind="stable") % len(stages[0].of_load)
-    grid = Grid(*adjacency(len(reached), vertex[links]), stop[in_order], rank[in_order], first_load, loads)
+    grid = Grid(*_adjacency(len(reached), vertex[links]), stop[in_order], rank[in_order], first_load, loads)
     return grid, [vertex[place] for place in places]
+
+
+def _adjacency(size: int, ends: Ints) -> tuple[Ints, Ints]:
+    """An undirected graph's neighbours: those of `v` are `neighbours[first[v] : first[v + 1]]`."""
+    arcs = (np.concatenate(ends), np.concatenate(ends[::-1]))
+    matrix = coo_array((np.ones(len(arcs[0]), bool), arcs), shape=(size, size)).tocsr()
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
 
 
 @dataclass(frozen=True)

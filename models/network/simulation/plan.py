@@ -109,7 +109,7 @@ class Plan:
 def prepare(
     network: Network, switching: Switching | None, conditions: Conditions, years: int, seed: int
 ) -> Plan:
-    """Without `switching`, the model is the meshed one. Feeders are left out if there are too many to hold."""
+    """Without `switching`, the model is meshed. Feeders are left out if there are too many to hold."""
     failures = _switching(network, switching) if switching else _meshed(network)
     loads = network.load_points
     feeders, feeder = feeders_of(loads)

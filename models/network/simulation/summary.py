@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 
 from feederwise.models.network.indices import Columns
 from feederwise.models.units import Floats
 
-INDICES = ("saifi", "saidi_h", "ens_mwh")
+Index = Literal["saifi", "saidi_h", "ens_mwh"]
+INDICES: tuple[Index, ...] = get_args(Index)
 _PERCENTILES = (5, 50, 90, 95, 99)
 
 
@@ -19,7 +21,7 @@ class Sample:
     feeders: list[str]
     values: Floats
 
-    def summary(self, limits: Mapping[str, float]) -> Columns:
+    def summary(self, limits: Mapping[Index, float]) -> Columns:
         """A row for each scope and index. A year exceeds a limit if it is strictly above it."""
         years, groups, _ = self.values.shape
         values = self.values.reshape(years, -1)

@@ -14,7 +14,7 @@ from feederwise.models.errors import InputError, did_you_mean
 from feederwise.models.network.description import Device, Network, Supply
 from feederwise.models.network.switching.options import Switching
 from feederwise.models.network.switching.protection import all_open, reclosed, tripped
-from feederwise.models.network.switching.restoration import by_hand, by_remote
+from feederwise.models.network.switching.restoration import Restoration, by_hand, by_remote
 from feederwise.models.network.switching.zones import Reach, split
 from feederwise.models.units import Bools, Floats
 
@@ -46,13 +46,12 @@ class FailureModes:
         self.failures_per_year, self.repair_h = network.failures_per_year, network.repair_h
         self.switching_h = np.nan_to_num(network.types.switching_h)[network.components.type]
         self.temporary_per_year = self._by_type(network.types.temporary_per_year)
-        self.temporary_per_year += self._by_type(network.types.temporary_per_km_year, per_km=True)
+        if (per_km := network.types.temporary_per_km_year) is not None:
+            self.temporary_per_year += self._by_type(per_km) * network.components.length_km
 
-    def _by_type(self, column: Floats | None, *, per_km: bool = False) -> Floats:
-        parts = self.network.components
-        if column is None:
-            return np.zeros(len(parts.type))
-        return column[parts.type] * (parts.length_km if per_km else 1)
+    def _by_type(self, column: Floats | None) -> Floats:
+        kind = self.network.components.type
+        return np.zeros(len(kind)) if column is None else column[kind]
 
     @property
     def remote_h(self) -> Floats:
@@ -74,13 +73,11 @@ class FailureModes:
         temporary = self.temporary_per_year
         return temporary * ~self._reclosing[1] if temporary.any() else temporary
 
-    def _spared_by_remote(self, worth: Floats) -> Terms:
+    def _spared_by_remote(self, remote: Restoration, worth: Floats) -> Terms:
         """Those whom remote switching restores. It is tried only if protection worked as it should."""
-        if self.remote is None:
-            return []
         cleanly = all_open(self.regions, self.options.fails_to_open)[self.regions.of_component]
         values = self.failures_per_year * cleanly * worth
-        return [(Reach(self.regions), values), (self.remote.waiting, -values)]
+        return [(Reach(self.regions), values), (remote.waiting, -values)]
 
     def permanent(self, worth: Worth, *, count_momentary: bool = False) -> Terms:
         switched = worth(self.switching_h)
@@ -88,8 +85,10 @@ class FailureModes:
             (self._tripped, self.failures_per_year * switched),
             (self.manual.waiting, self.failures_per_year * (worth(self.repair_h) - switched)),
         ]
-        counted = count_momentary or not self.options.remote_is_momentary
-        return terms + self._spared_by_remote(counted * worth(self.remote_h) - switched)
+        if self.remote:
+            counted = count_momentary or not self.options.remote_is_momentary
+            terms += self._spared_by_remote(self.remote, counted * worth(self.remote_h) - switched)
+        return terms
 
     def temporary(self, worth: Worth) -> Terms:
         if not self.temporary_per_year.any():
@@ -118,7 +117,9 @@ class FailureModes:
         return terms
 
     def restored_in_moments(self) -> Terms:
-        return self._spared_by_remote(once(self.repair_h)) if self.options.remote_is_momentary else []
+        if self.remote and self.options.remote_is_momentary:
+            return self._spared_by_remote(self.remote, once(self.repair_h))
+        return []
 
     def at_loads(self, terms: Terms) -> Floats:
         total = _added(
@@ -202,7 +203,7 @@ def _faulting_types(network: Network) -> Bools:
 def _check(network: Network, unfed: Bools) -> None:
     if unfed.any():
         raise InputError(
-            f"load point {network.load_points.id[int(unfed.argmax())]!r} has no supply while the ties are open",
+            f"load point {network.load_points.id[int(unfed.argmax())]!r} has no supply with the ties open",
             "Set normally_open to 0 on the tie that normally feeds it.",
         )
     untimed = _faulting_types(network) & np.isnan(network.types.switching_h)
@@ -230,9 +231,9 @@ def assumptions(network: Network, options: Switching = _DEFAULTS) -> list[str]:
     open_lines = np.flatnonzero(parts.normally_open & (network.failures_per_year > 0))
     if len(open_lines):
         notes.append(
-            f"Normally open components that fail ({len(open_lines):,}, such as {parts.id[open_lines[0]]!r}) are "
-            "taken as open at both ends: their faults interrupt nobody. Enter a line that is live up to its "
-            "open point as a closed line and a tie."
+            f"Ties that fail ({len(open_lines):,}, such as {parts.id[open_lines[0]]!r}) are taken as open at "
+            "both ends: their faults interrupt nobody. Enter a line that is live up to its open point as a "
+            "closed line and a tie."
         )
     if parts.remote is not None and parts.remote.any():
         counted = "momentary, so not in SAIFI or SAIDI" if options.remote_is_momentary else "sustained"

@@ -85,9 +85,9 @@ def _filled(column: Floats | None, blank: float, like: Bools) -> Floats:
 
 
 def _offers(network: Network, zones: Zones, ties: Ints, capacity_mw: Floats) -> list[tuple[int, ...]]:
-    """A tie serves the faults on the path between its ends, and takes the largest branch that it can carry."""
+    """A tie serves the faults on the path between its ends, and takes the largest branch that fits."""
     load_mw = _load_mw(network) if np.isfinite(capacity_mw[ties]).any() else None
-    below_mw = sum_below(zones.parent, np.bincount(zones.of_load, load_mw, len(zones))).tolist()
+    below_mw = sum_below(zones.parent, zones.total(zones.of_load, load_mw)).tolist()
     parent, depth = zones.parent.tolist(), depths(zones.parent).tolist()
     parts = network.components
     rows: list[tuple[int, ...]] = []

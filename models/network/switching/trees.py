@@ -1,19 +1,11 @@
 """Rooted trees as arrays of parents. Vertex 0 is the root, and a parent comes before its children."""
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from feederwise.models.compiled import compiled
 from feederwise.models.units import Floats, Ints
 
 _LARGE = 40_000  # vertices from which compiled loops repay loading numba
-
-
-def adjacency(size: int, ends: Ints) -> tuple[Ints, Ints]:
-    """An undirected graph's neighbours: those of `v` are `neighbours[first[v] : first[v + 1]]`."""
-    arcs = (np.concatenate(ends), np.concatenate(ends[::-1]))
-    matrix = coo_array((np.ones(len(arcs[0]), bool), arcs), shape=(size, size)).tocsr()
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
 
 
 def block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
@@ -23,20 +15,23 @@ def block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
     tree, and removing a vertex parts from the root exactly the vertices below it. Those that the root does
     not reach share the last place, which has nothing below it.
     """
-    return compiled(_block_tree, size > _LARGE // 2)(*adjacency(size, ends))
+    return compiled(_block_tree, size > _LARGE // 2)(size, ends)
 
 
-def _block_tree(first: Ints, neighbours: Ints) -> tuple[Ints, Ints]:
-    size = len(first) - 1
-    number = np.full(size, -1, np.int64)  # in depth-first order; the next three are indexed by it
-    vertex, above, low = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
-    cursor = first.copy()
+def _block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
+    # Narrow integers: at a million vertices, the time goes into fetching memory.
+    cursor, following = np.full(size, -1, np.int32), np.empty(ends.size, np.int32)
+    for arc in range(ends.size):  # a linked list of arcs for each vertex
+        v = ends[arc % 2, arc // 2]
+        following[arc], cursor[v] = cursor[v], arc
+    number = np.full(size, -1, np.int32)  # in depth-first order; the next three are indexed by it
+    vertex, above, low = np.zeros(size, np.int32), np.zeros(size, np.int32), np.zeros(size, np.int32)
     number[0], found, here = 0, 1, 0
     while True:
-        v = vertex[here]
-        if cursor[v] < first[v + 1]:
-            w = neighbours[cursor[v]]
-            cursor[v] += 1
+        arc = cursor[vertex[here]]
+        if arc >= 0:
+            w = ends[1 - arc % 2, arc // 2]
+            cursor[vertex[here]] = following[arc]
             if number[w] < 0:
                 number[w], vertex[found], above[found], low[found] = found, w, here, found
                 here = found
@@ -68,25 +63,23 @@ def _block_tree(first: Ints, neighbours: Ints) -> tuple[Ints, Ints]:
 
 def sum_below(parent: Ints, values: Floats, passed: Floats | None = None) -> Floats:
     """Each vertex's value plus those below it. A vertex hands on the share `passed` of its sum."""
-    shares = np.ones(len(parent)) if passed is None else passed
-    return compiled(_sum_below, len(parent) > _LARGE)(parent, values.astype(float), shares)
+    return compiled(_sum_below, len(parent) > _LARGE)(parent, values.astype(float), passed)
 
 
-def _sum_below(parent: Ints, sums: Floats, passed: Floats) -> Floats:
+def _sum_below(parent: Ints, sums: Floats, passed: Floats | None) -> Floats:
     for v in range(len(parent) - 1, 0, -1):
-        sums[parent[v]] += passed[v] * sums[v]
+        sums[parent[v]] += sums[v] if passed is None else passed[v] * sums[v]
     return sums
 
 
 def sum_above(parent: Ints, values: Floats, passed: Floats | None = None) -> Floats:
     """Each vertex's value plus those above it: the transpose of `sum_below`."""
-    shares = np.ones(len(parent)) if passed is None else passed
-    return compiled(_sum_above, len(parent) > _LARGE)(parent, values.astype(float), shares)
+    return compiled(_sum_above, len(parent) > _LARGE)(parent, values.astype(float), passed)
 
 
-def _sum_above(parent: Ints, sums: Floats, passed: Floats) -> Floats:
+def _sum_above(parent: Ints, sums: Floats, passed: Floats | None) -> Floats:
     for v in range(1, len(parent)):
-        sums[v] += passed[v] * sums[parent[v]]
+        sums[v] += sums[parent[v]] if passed is None else passed[v] * sums[parent[v]]
     return sums
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
@@ -22,8 +23,9 @@ class Zones:
     of_component: Ints
     of_node: Ints
     of_load: Ints
-    links: Ints  # 2 x links
-    link_device: Ints
+    _place: Ints
+    _links: Ints
+    _link_device: NDArray[np.int8]
 
     def __len__(self) -> int:
         return len(self.parent)
@@ -33,12 +35,22 @@ class Zones:
         """The place of all zones that no source reaches."""
         return len(self) - 1
 
+    def total(self, places: Ints, values: Floats | None) -> Floats:
+        """The sum of the values at each place, or their count."""
+        return np.bincount(places, values, len(self)).astype(float, copy=False)
+
+    @property
+    def links(self) -> Ints:
+        """The places at the two ends of each link."""
+        return self._place[self._links]
+
     def feeds(self) -> tuple[Ints, Ints, Ints]:
         """The links that can carry current into a zone: the zone, the zone beyond, and the device."""
-        zone, beyond = np.concatenate(self.links), np.concatenate(self.links[::-1])
+        links = self.links
+        zone, beyond = links.ravel(), links[::-1].ravel()
         block = self.parent[zone]
-        feeding = (zone > 0) & ((block == self.parent[beyond]) | (self.parent[block] == beyond))
-        return zone[feeding], beyond[feeding], np.tile(self.link_device, 2)[feeding]
+        feeding = (block > 0) & ((block == self.parent[beyond]) | (self.parent[block] == beyond))
+        return zone[feeding], beyond[feeding], np.tile(self._link_device, 2)[feeding]
 
 
 def split(network: Network, weakest: Device | Ints, ties: Bools | bool = False) -> Zones:
@@ -49,22 +61,25 @@ def split(network: Network, weakest: Device | Ints, ties: Bools | bool = False) 
     whole, alone = ~(at_from | at_to), at_from & at_to
     joins = (np.ones(whole.sum(), bool), (parts.from_node[whole], parts.to_node[whole]))
     count, label = connected_components(coo_array(joins, shape=(nodes, nodes)), directed=False)
-    of_node = label.astype(np.int64) + 1
+    of_node = label + 1
     from_zone, to_zone = of_node[parts.from_node], of_node[parts.to_node]
     of_component = np.where(at_from, to_zone, from_zone)
-    of_component[alone] = count + 1 + np.arange(alone.sum())
+    size = count + 1 + int(alone.sum())
+    of_component[alone] = np.arange(count + 1, size)
 
     closed = ~parts.normally_open | ties
     at_from, at_to = closed & (of_component != from_zone), closed & (of_component != to_zone)
-    no_device = np.zeros_like(network.sources)
-    near = np.concatenate([of_component[at_from], of_component[at_to], no_device])
-    far = np.concatenate([from_zone[at_from], to_zone[at_to], of_node[network.sources]])
-    device = np.concatenate([parts.device_from[at_from], parts.device_to[at_to], no_device])
-    place, parent = block_tree(count + 1 + int(alone.sum()), np.stack([near, far]))
-    links, of_node = np.stack([place[near], place[far]]), place[of_node]
-    live = links[0] != len(parent) - 1
-    of_load = of_node[network.load_points.node]
-    return Zones(parent, place[of_component], of_node, of_load, links[:, live], device[live])
+    root = np.zeros(len(network.sources), of_node.dtype)
+    near = of_component[at_from], of_component[at_to], root
+    links = np.concatenate([*near, from_zone[at_from], to_zone[at_to], of_node[network.sources]]).reshape(
+        2, -1
+    )
+    device = np.concatenate([parts.device_from[at_from], parts.device_to[at_to], root], dtype=np.int8)
+    place, parent = block_tree(size, links)
+    of_node = place[of_node]
+    return Zones(
+        parent, place[of_component], of_node, of_node[network.load_points.node], place, links, device
+    )
 
 
 @dataclass(frozen=True)
@@ -81,7 +96,7 @@ class Reach:
 
     def to_loads(self, by_component: Floats) -> Floats:
         zones = self.zones
-        values = np.bincount(zones.of_component, by_component, len(zones))
+        values = zones.total(zones.of_component, by_component)
         if self.onward is not None:
             values = sum_below(zones.parent, values, self.onward)
         if self.instead is not None:
@@ -91,7 +106,7 @@ class Reach:
     def to_components(self, by_load: Floats) -> Floats:
         """The transpose of `to_loads`."""
         zones = self.zones
-        values = sum_below(zones.parent, np.bincount(zones.of_load, by_load, len(zones)))
+        values = sum_below(zones.parent, zones.total(zones.of_load, by_load))
         if self.instead is not None:
             values = self.instead.T @ values
         if self.onward is not None:

@@ -1,0 +1,1 @@
+"""Networks from power-flow programs, read through those programs' own libraries."""
