@@ -51,6 +51,7 @@ class Candidate:
     position: int
     header: str
     cells: Sequence[str]  # of the first rows under the header
+    has_dummy_date: bool = False  # times were typed into cells that show some fixed date
 
     @cached_property
     def meaning(self) -> Meaning:
@@ -83,6 +84,10 @@ class Candidate:
         )
 
     @property
+    def holds_am_and_pm(self) -> bool:
+        return bool(self.values) and self.mostly(lambda value: header_key(value) in ("am", "pm"), 0.9)
+
+    @property
     def holds_durations(self) -> bool:
         return self.mostly(_is_duration)
 
@@ -111,13 +116,24 @@ class Candidate:
             return "clock"
         return "stamp" if kinds["stamp"] > kinds["date"] / 10 else "date"
 
+    @cached_property
+    def days(self) -> set[int]:
+        return {read_cell(value, "dmy", None)[0] for value in self.values} - {NONE}
+
 
 def candidates(sheet: Sheet, header: Header) -> list[Candidate]:
     rows = [row for row in sheet.head[header.last_row :] if sum(map(bool, row)) > 1]
-    return [
+    columns = [
         Candidate(position, name, [row[position] if position < len(row) else "" for row in rows])
         for position, name in enumerate(header.names)
     ]
+    for column in columns:
+        is_time = column.meaning.has("time start end off on") and not column.meaning.has("date")
+        if is_time and column.time_kind == "stamp" and len(column.days) == 1 and len(column.values) > 2:
+            dated = (other for other in columns if other.meaning.has("date") and other.time_kind == "date")
+            if any(len(other.days) > 2 for other in dated):
+                column.has_dummy_date, column.time_kind = True, "clock"
+    return columns
 
 
 def named(columns: Sequence[Candidate], header: str) -> Candidate | None:

@@ -33,6 +33,7 @@ class Evidence:
     starts: int = 0
     next_days: int = 0
     utc_starts: int = 0
+    late_starts: int = 0  # at a time that a 12-hour clock without AM and PM cannot show
 
     def merge(self, other: "Evidence") -> None:
         self.dates.merge(other.dates)
@@ -43,11 +44,17 @@ class Evidence:
         self.starts += other.starts
         self.next_days += other.next_days
         self.utc_starts += other.utc_starts
+        self.late_starts += other.late_starts
+
+    def reads_alike(self, one: Mapping[str, str], other: Mapping[str, str]) -> bool:
+        """Whether two sets of settings give these rows the same values."""
+        idle = {f"decimal {role}" for role, marks in self.marks.items() if not marks.two_way}
+        return all(one.get(topic) == other.get(topic) for topic in {*one, *other} - idle)
 
 
 @dataclass
 class Decision:
-    """Settings by topic: `dates`, `duration_unit`, and `decimal <role>` for each column of numbers."""
+    """Settings by topic: `dates`, `turned`, `duration_unit`, and `decimal <role>` for each column of numbers."""
 
     settings: dict[str, str] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)  # for the settings that the sheet itself shows
@@ -120,19 +127,20 @@ def decide_marks(
         except InputError as doubt:
             decision.settings[topic], decision.doubts[topic] = ".", doubt
         else:
-            decision.settings[topic] = mark if marks.two_way else "."
+            decision.settings[topic] = mark
             if marks.shown == {mark} or marks.two_way:
-                decision.reasons[f"decimal {role}"] = mark
+                decision.reasons[topic] = "the numbers show it"
 
 
 def decide_dates(sheet: Sheet, evidence: Evidence, options: LogOptions, decision: Decision) -> None:
     decision.settings["dates"] = options.dates or "dmy"
-    if options.dates:
-        return
-    if order := evidence.dates.proved(sheet):
-        decision.show("dates", order, evidence.dates.reason(order))
-    elif doubt := evidence.dates.doubt(sheet):
-        decision.doubts["dates"] = doubt
+    if not options.dates:
+        if order := evidence.dates.proved(sheet):
+            decision.show("dates", order, evidence.dates.reason(order))
+        elif doubt := evidence.dates.doubt(sheet):
+            decision.doubts["dates"] = doubt
+    if evidence.dates.are_turned(sheet, confirmed=bool(options.dates)):
+        decision.settings["turned"] = "yes"
 
 
 def decide_unit(

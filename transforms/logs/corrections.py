@@ -1,8 +1,9 @@
 """The user's corrections and exclusions. They change cells on their way in; the source is never touched."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,9 @@ def read_corrections(path: Path) -> list[Correction]:
     records = read_records(path, _FIELDS)
     corrections = []
     for position in range(len(records)):
-        cells = {f.name: records[f.name][position] if f.name in records else "" for f in _FIELDS}
+        cells: dict[str, Any] = {
+            f.name: records[f.name][position] if f.name in records else "" for f in _FIELDS
+        }
         cells |= {"row": int(cells["row"]), "action": cells["action"].lower()}
         correction = Correction(**cells, place=(str(path), int(records.rows[position])))
         if not correction.action and not correction.value:
@@ -81,7 +84,7 @@ def assign(corrections: Sequence[Correction], files: Sequence[str]) -> dict[str,
     for correction in corrections:
         if correction.file not in owners:
             head, archive, _ = correction.file.partition(".zip/")
-            outer = Correction(**vars(correction) | {"file": head + archive.rstrip("/")})
+            outer = replace(correction, file=head + archive.rstrip("/"))
             owners[correction.file] = (
                 [outer.file] if outer.file in assigned else list(filter(outer.names, files))
             )
@@ -144,7 +147,7 @@ class Corrector:
         changes: dict[int, dict[int, str]] = {}
         while self.waiting and self.waiting[-1].row <= block.rows[-1]:
             correction = self.waiting.pop()
-            if correction.row < 1 or self.layout.header.row <= correction.row <= self.layout.header.last_row:
+            if correction.row <= self.layout.header.last_row:
                 raise correction.error(
                     f"row {correction.row} of {correction.file} is not an outage", "Check the row."
                 )

@@ -18,7 +18,7 @@ from feederwise.transforms.reading.arrays import (
     take,
 )
 from feederwise.transforms.reading.columns import read_numbers
-from feederwise.transforms.reading.moments import NONE, Moments, read_moments
+from feederwise.transforms.reading.moments import NONE, Int32s, read_moments
 from feederwise.transforms.reading.values.times import DAY_S
 
 Hashes = NDArray[np.uint64]
@@ -78,10 +78,12 @@ def number_hashes(values: Floats, cells: Texts) -> Hashes:
     return _or_text(bits + np.uint64(1), np.isnan(values), cells)
 
 
-def moment_hashes(moments: Moments, cells: Texts) -> Hashes:
-    day = np.where(moments.day == NONE, 0, moments.day).astype(np.int64)
-    seconds = (day * DAY_S + np.maximum(moments.second, 0) + 2**40).view(np.uint64)
-    return _or_text(seconds, (moments.day == NONE) & (moments.second == NONE), cells)
+def moment_hashes(day: Int32s, second: Int32s, cells: Texts) -> Hashes:
+    seconds = np.maximum(day, -(2**20), dtype=np.int64)
+    seconds *= DAY_S
+    seconds += np.maximum(second, 0)
+    seconds += 2**40
+    return _or_text(seconds.view(np.uint64), (day == NONE) & (second == NONE), cells)
 
 
 def repeats(cells: Texts) -> bool:
@@ -112,7 +114,7 @@ def _any_hashes(cells: Texts, order: str, decimal: str) -> Hashes:
             hashes[is_number] = number_hashes(read_numbers(numbers, decimal)[0], numbers)
         if is_moment.any():
             moments = take(cells, is_moment)
-            hashes[is_moment] = moment_hashes(read_moments(moments, order), moments)
+            hashes[is_moment] = moment_hashes(*read_moments(moments, order)[:2], moments)
         is_text &= ~is_number & ~is_moment
     hashes[is_text] = name_hashes(take(cells, is_text))
     return hashes

@@ -62,9 +62,7 @@ def _hints(source: Source, logs: Sequence[Source]) -> dict[str, str]:
         siblings = [
             log for log in logs if topic in log.reasons and _subject(log, topic) == _subject(source, topic)
         ]
-        shown = {
-            log.reasons[topic] if topic.startswith("decimal") else log.settings[topic] for log in siblings
-        }
+        shown = {log.settings[topic] for log in siblings}
         if len(shown) != 1:
             raise as_error(doubt)
         hints[topic] = shown.pop()
@@ -113,7 +111,7 @@ def settle(
 
 
 def _check_named(options: LogOptions, logs: Sequence[Source]) -> None:
-    for role, header in {**options.columns, **{f"group_{n}": h for n, h in options.groups.items()}}.items():
+    for role, header in options.asked.items():
         lacking = [log for log in logs if role in log.lacks]
         if len(lacking) == len(logs):
             names = [name for name in logs[0].headers if name]
@@ -129,11 +127,11 @@ def _check_named(options: LogOptions, logs: Sequence[Source]) -> None:
             note(f"{_place(log)}: has no column {header!r} for the role {role}; {instead}.")
 
 
-def _grouped(logs: Sequence[Source], describe: Callable[[Source], str]) -> None:
-    """One note for the logs that are alike."""
+def _state(logs: Sequence[Source], statements: Sequence[str]) -> None:
+    """One note for the logs of which the same is said."""
     groups: dict[str, list[Source]] = {}
-    for log in logs:
-        groups.setdefault(describe(log), []).append(log)
+    for log, statement in zip(logs, statements, strict=True):
+        groups.setdefault(statement, []).append(log)
     for text, alike in groups.items():
         if text:
             others = f" and {len(alike) - 1} more" * (len(alike) > 1)
@@ -142,32 +140,34 @@ def _grouped(logs: Sequence[Source], describe: Callable[[Source], str]) -> None:
             )
 
 
-def _state_guesses(
-    logs: Sequence[Source], options: LogOptions
-) -> tuple[dict[str, str], dict[str, tuple[str, str]]]:
-    def columns(log: Source) -> str:
-        guessed = [role for role in ROLES if role in log.roles and role not in options.columns]
-        return "columns: " * bool(guessed) + ", ".join(f"{role} = {log.roles[role]!r}" for role in guessed)
-
-    _grouped(logs, columns)
-    guesses = {}
-    for topic, wording in (("dates", "dates are read {}"), ("duration_unit", "durations are in {}")):
-        shown = [log for log in logs if topic in log.reasons]
-        reasons = {log.settings[topic]: log.reasons[topic] for log in reversed(shown)}
-        said = {
-            value: f"{wording.format(ORDER_NAMES.get(value, value))}, since {why}"
-            for value, why in reasons.items()
-        }
-        _grouped(shown, lambda log: said[log.settings[topic]])  # noqa: B023  (called at once)
-        if len(reasons) == 1:
-            guesses[topic] = reasons.popitem()
-    marks = {mark for log in logs for topic, mark in log.reasons.items() if topic.startswith("decimal")}
-    if marks == {","}:
-        guesses["decimal"] = ",", "the numbers show a decimal comma"
-    if "," in marks:
-        _grouped(logs, lambda log: "numbers have a decimal comma" * ("," in log.reasons.values()))
+def _state_roles(logs: Sequence[Source], options: LogOptions) -> dict[str, str]:
+    """Tell the user of the detected columns; give the roles on which all logs agree."""
+    detected = [role for role in ROLES if role not in options.asked]
+    listed = [
+        ", ".join(f"{role} = {log.roles[role]!r}" for role in detected if role in log.roles) for log in logs
+    ]
+    _state(logs, [text and f"columns: {text}" for text in listed])
     agreed = [role for role in ROLES if len({log.roles.get(role) for log in logs}) == 1]
-    return {role: logs[0].roles[role] for role in agreed if role in logs[0].roles}, guesses
+    return {role: logs[0].roles[role] for role in agreed if role in logs[0].roles}
+
+
+def _state_guesses(logs: Sequence[Source]) -> dict[str, tuple[str, str]]:
+    """Tell the user of the detected settings; give those on which all logs agree."""
+    guesses = {}
+    for key, wording in (("dates", "dates are read"), ("duration_unit", "durations are in")):
+        shown = [log for log in logs if key in log.reasons]
+        reasons = {log.settings[key]: log.reasons[key] for log in reversed(shown)}
+        values = [log.settings[key] for log in shown]
+        _state(
+            shown, [f"{wording} {ORDER_NAMES.get(value, value)}, since {reasons[value]}" for value in values]
+        )
+        if len(reasons) == 1:
+            guesses[key] = reasons.popitem()
+    marks = [{log.settings[topic] for topic in log.reasons if topic.startswith("decimal")} for log in logs]
+    _state(logs, ["the decimal mark is a comma" * ("," in found) for found in marks])
+    if set().union(*marks) == {","}:
+        guesses["decimal"] = ",", "the numbers show it"
+    return guesses
 
 
 def _insert(database: Database, table: Table, rows: Iterable[Sequence[Any]]) -> None:
@@ -189,10 +189,10 @@ def record(
     _insert(database, LOG_SOURCES, rows)
     applied = [(number, *row) for number, (source, _) in enumerate(sources, 1) for row in source.corrections]
     _insert(database, CORRECTIONS, applied)
-    logs = [source for source, _ in sources if source.header_row]
-    roles, guesses = _state_guesses([log for log in logs if log.records], settled[0][0].options)
+    logs = [source for source, _ in sources if source.records]
+    roles, guesses = _state_roles(logs, settled[0][0].options), _state_guesses(logs)
     if applied:
-        note(f"{len(applied):,} corrections and exclusions were applied.")
+        note(f"Corrections and exclusions applied: {len(applied):,}.")
     return LogsRead(set(columns), roles, guesses, [file.path for file, _ in settled])
 
 

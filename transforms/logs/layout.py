@@ -4,12 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from pathlib import PurePosixPath
 
 from feederwise.models.errors import InputError, did_you_mean
 from feederwise.transforms.logs.candidates import Candidate, candidates, named, reference
-from feederwise.transforms.logs.options import FILE_NAME, SHEET_NAME, TEXT_ROLES, LogOptions, column_option
+from feederwise.transforms.logs.options import (
+    FILE_NAME,
+    SHEET_NAME,
+    TEXT_ROLES,
+    TIME_ROLES,
+    LogOptions,
+    column_option,
+)
 from feederwise.transforms.logs.roles import find_roles, header_score
-from feederwise.transforms.logs.time_roles import find_duration, find_times, minutes_beside
+from feederwise.transforms.logs.time_roles import completing, find_duration, find_times
 from feederwise.transforms.notes import note
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.headers import Header, find_header, is_period, is_value, widest
@@ -30,7 +38,7 @@ class Layout:
     columns: list[Candidate]
     roles: dict[str, Candidate]  # a grouping's role is `group_<name>`
     constants: dict[str, str]  # text roles that the sheet's or the file's name fills
-    minutes: dict[str, Candidate]  # role -> the column of minutes beside its whole hours
+    beside: dict[str, Candidate]  # role -> the next column, where that holds its minutes or its AM and PM
     row_number: Candidate | None
     export_dates: list[Candidate]
 
@@ -49,10 +57,6 @@ def _score(wanted: set[str], names: Sequence[str]) -> float:
         if wanted
         else header_score(names)
     )
-
-
-def _asked(options: LogOptions) -> dict[str, str]:
-    return {**options.columns, **{f"group_{name}": header for name, header in options.groups.items()}}
 
 
 def _listed(header: Header) -> str:
@@ -74,7 +78,7 @@ def _not_a_log(sheet: Sheet, cause: str, remedy: str, *, has_start: bool = False
 def _header(sheet: Sheet, options: LogOptions) -> Header:
     if not any(map(any, sheet.head)):
         raise _not_a_log(sheet, "is empty", "Give a log with a header row and a row for each outage.")
-    wanted = {header_key(name) for name in _asked(options).values()} - {""}
+    wanted = {header_key(name) for name in options.asked.values()} - {""}
     header = find_header(sheet, partial(_score, wanted), options) or find_header(sheet, widest, options)
     if header is None or sum(map(is_value, header.names)) > 1 or any(map(is_moment, header.names)):
         rows = [row for row in sheet.head[:20] if sum(map(bool, row)) > 2]
@@ -128,17 +132,16 @@ def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
     """A column that the user names and this sheet lacks is detected instead, as layouts change over the years."""
     header = _header(sheet, options)
     columns = candidates(sheet, header)
-    asked = _asked(options)
-    names = {
-        SHEET_NAME: sheet.name or "",
-        FILE_NAME: sheet.file.replace("\\", "/").rpartition("/")[2].rsplit(".", 1)[0],
-    }
+    asked = options.asked
+    stem = PurePosixPath(sheet.file).name.removesuffix(".gz").rsplit(".", 1)[0]
+    names = {SHEET_NAME: sheet.name or "", FILE_NAME: stem}
+    groups = {role for role in asked if role.startswith("group_")}
     constants = {
-        r: names[n] for r, n in asked.items() if n in names and (r in TEXT_ROLES or r not in options.columns)
+        role: names[asked[role]] for role in asked.keys() & {*TEXT_ROLES, *groups} if asked[role] in names
     }
     off = {role for role, name in asked.items() if not name} | constants.keys()
     given = {role: named(columns, name) for role, name in asked.items() if role not in off}
-    roles = {role: column for role, column in given.items() if column and role in options.columns}
+    roles = {role: column for role, column in given.items() if column and role not in groups}
     missing = [role for role, column in given.items() if column is None]
     try:
         find_times(sheet, columns, roles, off)
@@ -154,12 +157,12 @@ def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
         raise
     if "customers" in missing and "customers" not in roles:
         raise no_such_column(sheet, header, "customers", asked["customers"])
-    roles |= {role: column for role, column in given.items() if column and role not in options.columns}
-    hours = {role: roles[role] for role in ("start_time", "end_time", "duration") if role in roles}
-    minutes = {role: found for role, column in hours.items() if (found := minutes_beside(column, columns))}
-    unused = [column for column in columns if column not in (*roles.values(), *minutes.values())]
+    roles |= {role: column for role, column in given.items() if column and role in groups}
+    clocks = [role for role in roles if role in (*TIME_ROLES, "duration")]
+    beside = {role: found for role in clocks if (found := completing(roles[role], columns))}
+    unused = [column for column in columns if column not in (*roles.values(), *beside.values())]
     exported = [c for c in unused if c.meaning.has("export") and c.time_kind in ("date", "stamp", "clock")]
-    layout = Layout(header, columns, roles, constants, minutes, _row_number(unused), exported)
+    layout = Layout(header, columns, roles, constants, beside, _row_number(unused), exported)
     _note_unused(sheet, layout, unused, off)
     return layout
 

@@ -51,14 +51,22 @@ class LogOptions(ReadOptions):
     groups: Mapping[str, str] = field(default_factory=dict)  # a grouping's name -> header
     corrections: Path | None = None
 
+    @property
+    def asked(self) -> dict[str, str]:
+        """Role -> header. A grouping's role is `group_<name>`, unless it has the name of a role."""
+        groups = {
+            name if name in TEXT_ROLES else f"group_{name}": header for name, header in self.groups.items()
+        }
+        return groups | dict(self.columns)
+
     def __post_init__(self) -> None:
         for role in self.columns:
             if role not in ROLES:
                 remedy = f"{did_you_mean(role, ROLES)}The roles are: {', '.join(ROLES)}."
                 raise InputError(f"{role!r} is not a column role", remedy)
         for name in self.groups:
-            if not (name.isascii() and name.isidentifier() and name.islower()) or name in (*ROLES, "system"):
-                remedy = "Use lower-case letters, digits and `_`, and a name that is not a column role."
+            if not (name.isascii() and name.isidentifier() and name.islower()) or name == "system":
+                remedy = "Use lower-case letters, digits and `_`, and a name other than `system`."
                 raise InputError(f"{name!r} cannot name a grouping", remedy)
         if self.duration_unit not in (None, *DURATION_UNITS):
             remedy = f"Give {option('duration_unit')} one of: {', '.join(DURATION_UNITS)}."

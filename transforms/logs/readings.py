@@ -33,15 +33,18 @@ from feederwise.transforms.reading.arrays import (
 )
 from feederwise.transforms.reading.blocks import Block, Sheet
 from feederwise.transforms.reading.columns import Marks, plain_numbers, read_numbers
-from feederwise.transforms.reading.moments import NONE, Moments, bare_clock, read_moments
+from feederwise.transforms.reading.date_order import turned_back
+from feederwise.transforms.reading.moments import NONE, Int32s, Moments, bare_clock, read_moments
 from feederwise.transforms.reading.names import header_key
 from feederwise.transforms.reading.values import Unreadable, is_blank, parse_flag
 from feederwise.transforms.reading.values.durations import parse_duration
 from feederwise.transforms.reading.values.numbers import is_number
+from feederwise.transforms.reading.values.times import DAY_S
 
 _IDENTITIES = ("id", "customer_id")  # too many to list, and `007` is not `7`
 _UNREADABLE = {"customers": "customers_unreadable", "customer_minutes": "customers_unreadable"}
 _LONGEST_MIN = 1e9
+_HALVES = {"am": 0, "pm": DAY_S // 2}
 
 
 @lru_cache(maxsize=200_000)
@@ -87,21 +90,38 @@ class Reading:
             self.columns[name] = mask | self.columns.get(name, False)
 
     def _minutes_beside(self, role: str) -> Floats:
-        cells = self.block.column(self.layout.minutes[role].position)
-        values, unreadable = read_numbers(cells, ".")
+        values, unreadable = read_numbers(self.block.column(self.layout.beside[role].position), ".")
         return np.where(unreadable | (values < 0) | (values >= 60), np.inf, np.nan_to_num(values))
 
+    def _complete(self, role: str, second: Int32s) -> Int32s:
+        """Add the minutes, or the AM and PM, from the next column."""
+        beside = self.layout.beside[role]
+        if beside.holds_am_and_pm:
+            half = each_distinct(
+                self.block.column(beside.position), lambda cell: _HALVES.get(header_key(cell), -1), int
+            )
+            is_clear = (second >= 13 * 3600) | (second == NONE)
+            return np.where(is_clear, second, np.where(half < 0, NONE, second % (DAY_S // 2) + half))
+        minutes = self._minutes_beside(role)
+        return np.where((second != NONE) & np.isfinite(minutes), second + minutes * 60, NONE).astype(np.int32)
+
     def _moments(self, role: str) -> Moments:
-        column, cells = self.layout.roles[role], self._cells(role)
-        is_clock = role.endswith("_time") or column.time_kind == "clock"
-        bare = "hours" if role in self.layout.minutes else bare_clock(column.values) if is_clock else None
+        column, cells, beside = self.layout.roles[role], self._cells(role), self.layout.beside.get(role)
+        is_stamp, bare = column.time_kind == "stamp", None
+        if role.endswith("_time") and not (is_stamp and column.is_numeric):
+            bare = "hours" if beside and not beside.holds_am_and_pm else bare_clock(column.values)
         moments = read_moments(cells, self.settings["dates"], bare)
-        self.evidence.dates.add(cells, moments, self.block.rows)
-        self._hashes[column] = fingerprints.moment_hashes(moments, cells)
-        if role in self.layout.minutes:
-            minutes = self._minutes_beside(role)
-            is_time = (moments.second != NONE) & np.isfinite(minutes)
-            moments.second[:] = np.where(is_time, moments.second + minutes * 60, NONE)
+        if not column.has_dummy_date:
+            self.evidence.dates.add(cells, moments, self.block.rows)
+        if "turned" in self.settings:
+            moments = turned_back(moments)
+        if role.endswith("_time") and (is_stamp or column.has_dummy_date):
+            moments.second[(moments.second == NONE) & (moments.day != NONE)] = 0
+        if column.has_dummy_date:
+            moments.day[:] = NONE
+        if beside:
+            moments.second[:] = self._complete(role, moments.second)
+        self._hashes[column] = fingerprints.moment_hashes(moments.day, moments.second, cells)
         if column.meaning.has("utc"):
             moments.offset_min[moments.offset_min == NONE] = 0
         if role.startswith("end") and (unreadable := moments.unreadable).any():
@@ -119,7 +139,13 @@ class Reading:
             above = np.maximum.accumulate(np.where(undated, 0, np.arange(len(undated))))
             start.day[:] = start.day[above]
             self.carried = self.carried | undated
-        return start, side_of(moments, "end")
+        end = side_of(moments, "end")
+        # A column of clock times is the same column whether or not its cells repeat the date.
+        for role, side in (("start_time", start), ("end_time", end)):
+            if role in moments and side:
+                hashes = fingerprints.moment_hashes(side.day, side.second, self._cells(role))
+                self._hashes[self.layout.roles[role]] = hashes
+        return start, end
 
     def spans(self, stated_min: Floats | None = None) -> Spans:
         return find_spans(*self._sides, stated_min, self.zone)
@@ -139,7 +165,7 @@ class Reading:
                     self.evidence.bare_duration = int(self.block.rows[(codes == code).argmax()]), listed[code]
                     break
         minutes, rounding = minutes[codes], rounding.astype(np.float32)[codes]
-        if "duration" in self.layout.minutes:
+        if "duration" in self.layout.beside:
             beside = self._minutes_beside("duration")
             minutes, rounding[:] = np.where(np.isnan(minutes) & (beside > 0), 0, minutes) + beside, 1
         unreadable = np.isinf(minutes)
@@ -263,6 +289,10 @@ class Reading:
         self._flag("excluded_by_user", excluded)
         self.evidence.records, self.evidence.starts = int(is_record.sum()), int(has_start.sum())
         self.evidence.next_days = int(spans.next_day.sum())
+        if "end_time" in layout.roles:
+            self.evidence.late_starts = int(
+                (has_start & ((spans.start_s - 3600) % DAY_S >= DAY_S // 2)).sum()
+            )
         return as_batch(self.block, kinds, columns)
 
 

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from feederwise.transforms.logs.candidates import Candidate, leaders, undecided
 from feederwise.transforms.logs.options import NUMBER_ROLES, column_option
 from feederwise.transforms.logs.time_roles import duration_points, side_points
 from feederwise.transforms.logs.vocabulary import Meaning, meaning_of
 from feederwise.transforms.reading.blocks import Sheet
+from feederwise.transforms.reading.headers import is_value
 from feederwise.transforms.reading.values import Unreadable, folded, parse_flag
 
 _KINDS = re.compile(
@@ -48,6 +50,8 @@ def _labels(column: Candidate) -> bool:
 def _identities(column: Candidate) -> bool:
     """Account numbers are long and alike in length; counts are not."""
     sizes = [len(value) for value in column.values]
+    if not column.meaning.has("one_customer"):
+        return False
     if not column.is_numeric:
         return column.mostly(lambda value: " " not in value and re.search(r"\d", value))
     return (
@@ -88,8 +92,9 @@ class Rule:
     def header_points(self, meaning: Meaning) -> float:
         if not all(meaning.has(need.replace("|", " ")) for need in self.needs.split()):
             return 0
-        others = meaning.others(f"{self.needs.replace('|', ' ')} {self.expected}")
-        if meaning.has(self.never) or (others and self.never == "*"):
+        expected = f"{self.needs.replace('|', ' ')} {self.expected}"
+        others = meaning.others(expected)
+        if (others and self.never == "*") or meaning.has_only(self.never, expected):
             return 0
         return max(0.1, self.points - others)
 
@@ -168,14 +173,22 @@ _ASSETS = (
 )
 
 
+@lru_cache(maxsize=10_000)
+def _name_points(name: str) -> tuple[float, float]:
+    """As the header of a time, and of anything else."""
+    meaning = meaning_of(name)
+    if not meaning.all:
+        return 0, 0
+    as_time = max(side_points(meaning, "start"), side_points(meaning, "end"))
+    return as_time, max(duration_points(meaning), *(rule.header_points(meaning) for rule in RULES))
+
+
 def header_score(names: Sequence[str]) -> float:
     """How many cells name something that a log has; 0 unless one may name its time."""
-    meanings = [meaning_of(name) for name in names if name and len(name) < 200 and not name[:4].isdigit()]
-    times = [max(side_points(meaning, "start"), side_points(meaning, "end")) for meaning in meanings]
-    if len(meanings) < 2 or not any(times):
+    points = [_name_points(name) for name in names if name and len(name) < 200 and not is_value(name)]
+    if len(points) < 2 or not any(as_time for as_time, _ in points):
         return 0
-    others = [max(duration_points(m), *(rule.header_points(m) for rule in RULES)) for m in meanings]
-    return sum(min(max(pair), 5) for pair in zip(times, others, strict=True))
+    return sum(min(max(pair), 5) for pair in points)
 
 
 def _points(rules: Sequence[Rule], columns: Sequence[Candidate]) -> dict[Candidate, float]:
@@ -222,9 +235,10 @@ def find_roles(
         if column.header.lower() == "idemotivointerrupcao" and "exclusion_code" not in off:
             roles.setdefault("exclusion_code", column)
     for role in dict.fromkeys(rule.role for rule in RULES):
-        if quantity(role) not in map(quantity, (*roles, *off)):
-            if found := _choose(sheet, role, _points([rule for rule in RULES if rule.role == role], free())):
-                roles[role] = found
+        if quantity(role) in map(quantity, (*roles, *off)):
+            continue
+        if found := _choose(sheet, role, _points([rule for rule in RULES if rule.role == role], free())):
+            roles[role] = found
     if "feeder" not in roles and "feeder" not in off:
         asset = next(iter(leaders(_points(_ASSETS, free()))), None)
         if "area" in roles and "area" not in off and ("customers" in roles or not asset):

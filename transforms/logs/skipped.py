@@ -1,14 +1,12 @@
 """The rows of a log that are not records."""
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
 from feederwise.models.units import Bools
 from feederwise.transforms.logs.layout import Layout
 from feederwise.transforms.logs.roles import header_score
-from feederwise.transforms.reading.arrays import cleaned, each_distinct, lengths, matches
+from feederwise.transforms.reading.arrays import cleaned, lengths, matches
 from feederwise.transforms.reading.blocks import Block, Sheet
 from feederwise.transforms.reading.headers import MAYBE_ASIDE, is_period, is_remark, is_total, is_value
 from feederwise.transforms.reading.names import header_key
@@ -16,6 +14,7 @@ from feederwise.transforms.reading.values.times import is_moment
 
 KINDS = ("", "blank", "title", "header", "footer", "other_sheet")
 RECORD, BLANK, TITLE, HEADER, FOOTER, OTHER_SHEET = range(len(KINDS))
+_WORDS = r"^[^\d]*\pL{2}"
 
 
 def _header_rows(sheet: Sheet, layout: Layout) -> list[list[str]]:
@@ -30,7 +29,7 @@ def _kind(sheet: Sheet, layout: Layout, row: list[str], number: int) -> int:
     for header in _header_rows(sheet, layout):
         if all(key == own for key, own in zip(keys, header, strict=False)) and any(header):
             return HEADER
-    if is_total(label) or is_remark(cells[0]):
+    if is_total(label) or (is_remark(cells[0]) and len(cells) < 3):
         return FOOTER
     if len(cells) == 1:
         if is_period(cells[0]) or " " in label or cells[0] in sheet.head[0]:
@@ -68,7 +67,7 @@ def find_skipped(
             odd |= matches(column, MAYBE_ASIDE)
         for role in ("start", "start_date", "start_time"):
             if role in layout.roles and (place := layout.roles[role].position) < len(columns):
-                odd |= ~has_start[positions] & each_distinct(columns[place], _has_word, bool)
+                odd |= ~has_start[positions] & matches(columns[place], _WORDS)
         odd &= (some.rows > header.last_row) & (filled > 0)
         for position, row in zip(positions[odd].tolist(), some.take(odd).lists(), strict=True):
             kind = _kind(sheet, layout, row, int(block.rows[position]))
@@ -80,7 +79,3 @@ def find_skipped(
         kinds[(block.rows < header.row) & (kinds != BLANK) & ~(has_start & has_length)] = TITLE
         kinds[(block.rows >= header.row) & (block.rows <= header.last_row)] = HEADER
     return kinds
-
-
-def _has_word(cell: str) -> bool:
-    return bool(re.match(r"\W*[^\W\d]{2}", cell)) and cell.lower() not in ("unknown", "null", "none")

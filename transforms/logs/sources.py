@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -95,20 +96,15 @@ def _first_guess(sheet: Sheet, layout: Layout, options: LogOptions) -> tuple[dic
         if np.isnan(known_min).all() and totals and "customers" in layout.roles:
             known_min = reading.numbers(totals.pop()) / np.maximum(reading.numbers("customers"), 1)
         cells = block.column(layout.roles["duration"].position).to_pylist()
-        if "duration" not in layout.minutes:
+        if "duration" not in layout.beside:
             fitting = fitting_unit(cells, known_min, guess.settings["decimal duration"])
         decide_unit(sheet, layout, fitting, options, guess)
     return guess.settings, fitting
 
 
-def _read_rows(
-    sheet: Sheet,
-    layout: Layout,
-    settings: Mapping[str, str],
-    zone: str | None,
-    corrector: Corrector,
-    sink: Sink,
-) -> tuple[Evidence, int]:
+def _readings(
+    sheet: Sheet, layout: Layout, settings: Mapping[str, str], zone: str | None, corrector: Corrector
+) -> Iterator[tuple[Block, pa.RecordBatch, Evidence]]:
     fill_down = FillDown(layout)
 
     def prepared() -> Iterator[tuple[Block, Reading, Bools]]:
@@ -121,12 +117,7 @@ def _read_rows(
         cells, reading, excluded = item
         return cells, reading.batch(excluded), reading.evidence
 
-    evidence, rows = Evidence(), 0
-    for cells, batch, found in in_order(typed, prepared()):
-        sink.add(cells, batch)
-        evidence.merge(found)
-        rows += len(cells)
-    return evidence, rows
+    return in_order(typed, prepared())
 
 
 def _check(sheet: Sheet, layout: Layout, evidence: Evidence, decision: Decision, options: LogOptions) -> None:
@@ -142,6 +133,11 @@ def _check(sheet: Sheet, layout: Layout, evidence: Evidence, decision: Decision,
             f"{end.header!r} is often earlier in the day than the start, so it may be a duration",
             f"Give {column_option('end_time', end.header)} if it is the end, or else the role duration.",
         )
+    if end and evidence.next_days and evidence.starts > 30 and not evidence.late_starts and not is_confirmed:
+        raise sheet.error(
+            "no outage starts between 13:00 and 01:00, so the times may lack their AM and PM",
+            f"Add them. If the clock has 24 hours, confirm with {column_option('end_time', end.header)}.",
+        )
     order = decision.settings["dates"]
     other = "mdy" if order == "dmy" else "dmy"
     if order != "ymd" and (count := evidence.dates.counts[other]):
@@ -155,6 +151,19 @@ def _check(sheet: Sheet, layout: Layout, evidence: Evidence, decision: Decision,
         )
 
 
+def _decide(
+    sheet: Sheet, layout: Layout, evidence: Evidence, fitting: str | None, options: LogOptions
+) -> Decision:
+    decision = Decision()
+    decide_dates(sheet, evidence, options, decision)
+    decide_marks(sheet, layout, evidence, options, decision)
+    if "duration" in layout.roles:
+        decide_unit(sheet, layout, fitting, options, decision)
+    if evidence.bare_duration:
+        decision.doubts["duration_unit"] = unit_doubt(sheet, layout, *evidence.bare_duration)
+    return decision
+
+
 def _read_log(
     sheet: Sheet,
     layout: Layout,
@@ -166,21 +175,23 @@ def _read_log(
     """Read with a guess from the first rows, and again in the rare case that the whole sheet shows otherwise."""
     settings, fitting = _first_guess(sheet, layout, options)
     settings |= hints
-    for _ in range(2):
-        corrector = Corrector(corrections, layout)
-        evidence, rows = _read_rows(sheet, layout, settings, options.timezone, corrector, open_sink())
-        decision = Decision()
-        decide_dates(sheet, evidence, options, decision)
-        decide_marks(sheet, layout, evidence, options, decision)
-        if "duration" in layout.roles:
-            decide_unit(sheet, layout, fitting, options, decision)
-        if evidence.bare_duration:
-            decision.doubts["duration_unit"] = unit_doubt(sheet, layout, *evidence.bare_duration)
-        if with_hints(decision, hints).settings == settings:
-            break
-        settings = decision.settings
+    is_sure = bool(options.dates or "dates" in hints)
+    while True:
+        corrector, sink, evidence, rows = Corrector(corrections, layout), open_sink(), Evidence(), 0
+        for cells, batch, found in _readings(sheet, layout, settings, options.timezone, corrector):
+            sink.add(cells, batch)
+            evidence.merge(found)
+            rows += len(cells)
+            if not is_sure and evidence.dates.leaning not in (None, settings["dates"]):
+                settings, is_sure = settings | {"dates": str(evidence.dates.leaning)}, True
+                break
+        else:
+            decision = with_hints(_decide(sheet, layout, evidence, fitting, options), hints)
+            if evidence.reads_alike(decision.settings, settings):
+                break
+            settings, is_sure = decision.settings, True
     _check(sheet, layout, evidence, decision, options)
-    asked = {**options.columns, **{f"group_{name}": header for name, header in options.groups.items()}}
+    asked = options.asked
     return Source(
         sheet.file,
         sheet.name,
@@ -235,7 +246,7 @@ def read_file(file: LogFile, open_sink: Callable[[int], Sink]) -> list[Source]:
         if position in layouts:
             own = [correction for correction, owner in owners if owner is sheet]
             hints = file.hints.get(position, {})
-            opener = lambda position=position: open_sink(position)  # noqa: E731
+            opener = partial(open_sink, position)
             sources.append(_read_log(sheet, layouts[position], file.options, own, hints, opener))
         else:
             sources.append(_read_other(sheet, open_sink(position)))

@@ -79,7 +79,7 @@ def _best(sheet: Sheet, role: str, points: dict[Candidate, float]) -> list[Candi
 
 
 def _side(sheet: Sheet, side: str, free: Sequence[Candidate], roles: dict[str, Candidate]) -> None:
-    points = {column: found for column in free if (found := side_points(column.meaning, side))}
+    points = {column: own for column in free if (own := side_points(column.meaning, side))}
     kinds = {column: _kind(column) for column in points}
     stamps, dates, clocks = (
         {column: points[column] for column in points if kinds[column] == kind}
@@ -99,8 +99,10 @@ def _side(sheet: Sheet, side: str, free: Sequence[Candidate], roles: dict[str, C
     if stamps and best_stamp >= max(best_date, best_clock):
         column = leaders(stamps)[0]
         # A logbook's "Time off" may give the date only where it is not that of the row.
-        is_mixed = dates and not column.mostly(lambda value: len(value) > 11, 1.0)
-        chosen = {date_role: dates, clock_role: stamps} if is_mixed else {side: stamps}
+        is_mixed = not column.mostly(lambda value: len(value) > 11 or value[:5].isdigit(), 1.0)
+        is_half = best_date >= best_stamp and not column.meaning.has("date")
+        is_clock = dates and (is_mixed or is_half)
+        chosen = {date_role: dates, clock_role: stamps} if is_clock else {side: stamps}
     elif stamps and not dates:
         chosen[date_role] = stamps
     elif stamps and not clocks and best_stamp > best_date - 2:
@@ -157,9 +159,11 @@ def duration_points(meaning: Meaning) -> float:
     return max(0.1, points - 0.8 * meaning.others(expected))
 
 
-def minutes_beside(hours: Candidate, columns: Sequence[Candidate]) -> Candidate | None:
-    """The column of minutes that completes a column of whole hours, as in `Hour off`, `Minute off`."""
+def completing(hours: Candidate, columns: Sequence[Candidate]) -> Candidate | None:
+    """The next column, if it holds a time's AM and PM, or its minutes as in `Hour off`, `Minute off`."""
     beside = columns[hours.position + 1] if hours.position + 1 < len(columns) else None
+    if beside and beside.holds_am_and_pm:
+        return beside
     if beside is None or not (beside.meaning.has("minutes") and hours.meaning.has("hours time")):
         return None
     if beside.meaning.others("minutes start end off on duration time event count") or not hours.numbers:
@@ -177,8 +181,8 @@ def _agree(hours: Candidate, minutes: Candidate) -> bool:
 
 
 def find_duration(sheet: Sheet, columns: Sequence[Candidate], roles: dict[str, Candidate]) -> None:
-    taken = {*roles.values(), *(minutes_beside(column, columns) for column in columns)}
-    points = {c: found for c in columns if c not in taken and (found := duration_points(c.meaning))}
+    taken = {*roles.values(), *(completing(column, columns) for column in columns)}
+    points = {c: own for c in columns if c not in taken and (own := duration_points(c.meaning))}
     found = leaders({column: points[column] for column in points if column.holds_durations})
     if len(found) > 1:
         finest = max(found, key=lambda column: sum(column.numbers) if column.is_numeric else 0)

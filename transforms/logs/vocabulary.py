@@ -57,6 +57,13 @@ class Meaning:
         """Whether any word has one of these meanings."""
         return not self.all.isdisjoint(meanings.split())
 
+    def has_only(self, meanings: str, rather_than: str) -> bool:
+        """Whether any word has one of `meanings`, and cannot be taken in one of the others."""
+        return any(
+            not word.isdisjoint(meanings.split()) and word.isdisjoint(rather_than.split())
+            for word in self.words
+        )
+
     def others(self, meanings: str) -> int:
         """How many words have none of these meanings."""
         expected = {"filler", *meanings.split()}

@@ -110,9 +110,9 @@ def each_distinct(cells: Texts, function: Callable[[str], Any], dtype: Any) -> N
 def cleaned(cells: Texts) -> Texts:
     """`names.clean` of every cell."""
     data = content(cells)
-    if not len(data) or (data.min() > ord('"') and data.max() < 127):
+    if not len(data) or (data.min() > ord("'") and data.max() < 127):
         return cells
-    untidy = matches(cells, r'^ |^="| $|  |[^ -~]')
+    untidy = matches(cells, r"^[ =']| $|  |[^ -~]")
     if not untidy.any():
         return cells
     values, codes = distinct(take(cells, untidy))

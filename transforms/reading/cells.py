@@ -14,7 +14,7 @@ from feederwise.transforms.reading import limits
 from feederwise.transforms.reading.arrays import Texts, blanks, cleaned, lengths, matches
 from feederwise.transforms.reading.blocks import HEAD_ROWS, Block, Sheet
 from feederwise.transforms.reading.columns import Marks, decide_decimal, read_numbers
-from feederwise.transforms.reading.date_order import DateEvidence
+from feederwise.transforms.reading.date_order import DateEvidence, turned_back
 from feederwise.transforms.reading.headers import (
     MAYBE_ASIDE,
     Header,
@@ -79,11 +79,12 @@ class Cells:
         cells = self.block.column(column)
         bare = bare_clock(cells[:HEAD_ROWS].to_pylist()) if clock else None
         moments = read_moments(cells, self.options.dates or "dmy", bare)
-        if (
-            not self.options.dates
-            and DateEvidence().add(cells, moments, self.block.rows).decide(self.sheet) != "dmy"
-        ):
+        evidence = DateEvidence().add(cells, moments, self.block.rows)
+        if not self.options.dates and evidence.decide(self.sheet) == "mdy":
             moments = read_moments(cells, "mdy", bare)
+            evidence = DateEvidence().add(cells, moments, self.block.rows)
+        if evidence.are_turned(self.sheet, confirmed=bool(self.options.dates)):
+            moments = turned_back(moments)
         if moments.unreadable.any():
             position = int(moments.unreadable.argmax())
             cause = f"{cells[position].as_py()[:60]!r} in column {self.header.names[column]!r} is not a date or a time"
@@ -127,7 +128,7 @@ def _data_rows(sheet: Sheet, header: Header, block: Block) -> Block:
     for position, row in zip(positions.tolist(), block.take(positions).lists(), strict=True):
         cells = [cell for cell in row if cell]
         label = next((cell for cell in cells if not is_value(cell)), "")
-        stands_apart = position > last_full and (" " in label or not filled[last_full:position].all())
+        stands_apart = position > last_full and (label.count(" ") > 2 or not filled[last_full:position].all())
         is_note = (
             len(cells) == 1
             and label

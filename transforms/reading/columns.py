@@ -117,8 +117,8 @@ def decide_decimal(
             f"or {parse_number(example, other_mark(mark)):g}",
             f"Name the decimal mark with {option('decimal')}.",
         )
+    meaning = "the decimal mark" if mark == decimal else "a thousands separator"
     note(
-        f"{sheet.place}: {example!r} in column {header!r} is read as {parse_number(example, decimal):g}. "
-        f"If that is wrong, give {option('decimal', ',')}."
+        f"In column {header!r}, {mark!r} is taken as {meaning}. If it is not, give {option('decimal', ',')}."
     )
     return decimal

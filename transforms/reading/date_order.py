@@ -1,21 +1,33 @@
 """Day first or month first, from every date of a table."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
 from feederwise.models.errors import InputError
 from feederwise.transforms.notes import note
-from feederwise.transforms.reading.arrays import Texts, lengths, matches, take
+from feederwise.transforms.reading.arrays import Texts, matches, take
 from feederwise.transforms.reading.blocks import Sheet
-from feederwise.transforms.reading.moments import DAY_FIRST, MONTH_FIRST, NONE, Moments
+from feederwise.transforms.reading.moments import DAY_FIRST, MONTH_FIRST, NONE, Int32s, Moments
+from feederwise.transforms.reading.names import clean
 from feederwise.transforms.reading.options import option
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _KINDS = {"dmy": DAY_FIRST, "mdy": MONTH_FIRST, "either": DAY_FIRST | MONTH_FIRST}
+_EPOCH = date(1970, 1, 1).toordinal()
 _SLIPS = 0.02  # the share of proofs that may point the other way, as slips of the hand
 _REMEDY = f"Give the order with {option('dates', 'dmy or --dates mdy')}."
+
+
+def turned_back(moments: Moments) -> Moments:
+    """With day and month exchanged in the dates that a spreadsheet made: see `DateEvidence.are_turned`."""
+    days = np.where(moments.day == NONE, 0, moments.day).astype("M8[D]")
+    years, months = days.astype("M8[Y]").astype("M8[M]"), days.astype("M8[M]")
+    day, month = (days - months).astype(int), (months - years).astype(int)
+    turned = ((years + day).astype("M8[D]") + month).astype(np.int32)
+    is_cell = (moments.day != NONE) & (moments.marks == 0) & (day < 12)
+    return moments._replace(day=np.where(is_cell, turned, moments.day))
 
 
 @dataclass
@@ -25,23 +37,27 @@ class DateEvidence:
     counts: dict[str, int] = field(default_factory=lambda: dict.fromkeys(_KINDS, 0))
     examples: dict[str, tuple[int, str]] = field(default_factory=dict)  # row and text
     short: set[tuple[str, str]] = field(default_factory=set)  # first and last field of dates like 24-01-15
-    fixed_days: set[int] = field(default_factory=set)  # of dates that give their order themselves
+    # Of the dates that give their order themselves, where they stand among dates that do not:
+    fixed_days: set[int] = field(default_factory=set)
+    jumps: tuple[int, int] = (0, 0)  # days from row to row, as they stand and with day and month exchanged
 
-    def add(self, cells: Texts, moments: Moments, rows: NDArray[np.int32]) -> "DateEvidence":
+    def add(self, cells: Texts, moments: Moments, rows: Int32s) -> "DateEvidence":
         shown = moments.marks & _KINDS["either"]
         if not shown.any():
             return self
         for kind, bits in _KINDS.items():
             if count := np.count_nonzero(found := shown == bits):
                 self.counts[kind] += int(count)
-                self.examples.setdefault(
-                    kind, (int(rows[found.argmax()]), cells[int(found.argmax())].as_py())
-                )
+                first = int(found.argmax())
+                self.examples.setdefault(kind, (int(rows[first]), clean(cells[first].as_py())))
         some = take(cells, np.flatnonzero(shown)[:: max(1, len(cells) // 300)])
         short = take(some, matches(some, r"^\d\d[-/.]\d\d[-/.]\d\d(\D|$)"))
         self.short |= {(text[:2], text[6:8]) for text in short.to_pylist()}
-        plain = (shown == 0) & (moments.day != NONE) & (lengths(cells) > 0)
-        self.fixed_days |= set(np.unique(moments.day[plain]).tolist())
+        if not self.counts["either"]:
+            dated = moments.day != NONE
+            self.fixed_days |= set(np.unique(moments.day[dated & (shown == 0)]).tolist())
+            own, other = (int(np.abs(np.diff(m.day[dated])).sum()) for m in (moments, turned_back(moments)))
+            self.jumps = self.jumps[0] + own, self.jumps[1] + other
         return self
 
     def merge(self, other: "DateEvidence") -> None:
@@ -49,6 +65,31 @@ class DateEvidence:
         self.examples = other.examples | self.examples
         self.short |= other.short
         self.fixed_days |= other.fixed_days
+        self.jumps = self.jumps[0] + other.jumps[0], self.jumps[1] + other.jumps[1]
+
+    def are_turned(self, sheet: Sheet, *, confirmed: bool) -> bool:
+        """Whether a spreadsheet set to the other order has exchanged day and month.
+
+        It does so wherever the day is 12 or less, and leaves the other dates as text. The order of the rows
+        is the proof. `confirmed` accepts the dates as they stand where the rows prove nothing.
+        """
+        days = [date.fromordinal(_EPOCH + day) for day in self.fixed_days]
+        exchangeable = sum(day.day != day.month for day in days)
+        if self.counts["either"] or not self.leaning or exchangeable < 2 or max(day.day for day in days) > 12:
+            return False
+        own, other = self.jumps
+        if other < own / 2:
+            note(
+                f"{sheet.place}: a spreadsheet has exchanged day and month in the dates up to the 12th, and left "
+                "the others as text. The order of the rows shows it, and they are turned back."
+            )
+        elif own > 0.8 * other and exchangeable > 4 and not confirmed:
+            raise sheet.error(
+                "dates after the 12th are text and the others are date cells, so a spreadsheet may have exchanged "
+                "their day and month",
+                f"Export the file again, as CSV. If the dates are right, confirm with {option('dates', self.leaning)}.",
+            )
+        return other < own / 2
 
     @property
     def leaning(self) -> str | None:
@@ -86,7 +127,7 @@ class DateEvidence:
         return sheet.error(f"{text!r} may be day first or month first, and no date shows which", _REMEDY, row)
 
     def reason(self, order: str) -> str:
-        return f"{self.examples[order][1].strip()!r} can only be {ORDER_NAMES[order]}"
+        return f"{self.examples[order][1]!r} can only be {ORDER_NAMES[order]}"
 
     def decide(self, sheet: Sheet) -> str:
         """The order of a table that stands alone."""

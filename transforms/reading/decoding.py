@@ -65,17 +65,21 @@ def as_utf8(lines: bytes, file: str) -> bytes:
     return b"".join(line if _is_utf8(line) else _from_windows(line) for line in lines.splitlines(True))
 
 
-def whole_text(path: Path) -> str:
-    """A small file that is not a table, with its line ends as `\\n`."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})", "Check its permissions.", file=path) from None
+def decoded(data: bytes, file: str) -> str:
+    """The text of a whole file, with its line ends as `\\n`."""
     if encoding := marked_encoding(data):
         text = data.decode(encoding, "replace")
     elif _is_utf8(data):
         text = data.decode()
     else:
-        note(f"{path}: not UTF-8, so read as Windows-1252. If letters look wrong, save it as UTF-8.")
+        note(f"{file}: not UTF-8, so read as Windows-1252. If letters look wrong, save it as UTF-8.")
         text = _from_windows(data).decode()
     return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def whole_text(path: Path) -> str:
+    """A small file that is not a table."""
+    try:
+        return decoded(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", "Check its permissions.", file=path) from None

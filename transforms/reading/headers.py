@@ -11,7 +11,7 @@ from feederwise.models.units import Bools
 from feederwise.transforms.reading import limits
 from feederwise.transforms.reading.arrays import cleaned, lengths
 from feederwise.transforms.reading.blocks import Block, Sheet
-from feederwise.transforms.reading.names import words
+from feederwise.transforms.reading.names import word_set, words
 from feederwise.transforms.reading.options import ReadOptions, option
 from feederwise.transforms.reading.values import folded
 from feederwise.transforms.reading.values.durations import UNIT_WORDS
@@ -21,11 +21,13 @@ from feederwise.transforms.reading.values.times import MONTHS, is_moment
 Score = Callable[[Sequence[str]], float]
 """How well the cells would do as a header; 0 for not at all."""
 
-_UNITS = frozenset(UNIT_WORDS) | frozenset(
-    "dd mm yy yyyy mmm aa aaaa tt jj jjjj hh ss hhmm hhmmss am pm kv v kw mw gw kwh mwh kva mva va wh w k a km mi "
-    "miles no nos nr num number count qty customers text name code id date time datetime local utc per yr year "
-    "years f c deg mph kt kts kn knots kph kmh cm wm in pu unit units decimal # % 1 2 24".split()
+_UNITS = UNIT_WORDS.keys() | word_set(
+    """dd mm yy yyyy mmm mon aa aaaa tt jj jjjj hh ss hhmm hhmmss am pm kv v kw mw gw kwh mwh kva mva va wh w
+    k a amp amps km mi miles no nos nr num number count qty customers text name code id date time datetime
+    local utc per yr year years f c deg mph kt kts kn knots kph kmh cm wm in pu unit units decimal megawatt
+    of the week # % 1 2 24"""
 )
+_DATA_RUN = 40
 _TOTAL = re.compile(
     r"(?:(?:grand|sub|system|monthly|annual|yearly|overall|month|year|\d{4}|" + "|".join(MONTHS) + r")[ -]?)*"
     r"(?:totals?|totale?s|totais|totaux|sum|summe|gesamt|gesamtsumme|gesamtergebnis|insgesamt|soma|suma|average)"
@@ -34,10 +36,10 @@ _TOTAL = re.compile(
     + r"))*[ :.=]*"
 )
 # For Arrow: finds every total and remark, and a little more.
-MAYBE_ASIDE = (
-    r"(?i)^[*#†]|tota|^s[uo]m|gesamt|average|^(not[ae]|source|fonte|fuente|quelle|hinweis|remarque|n\.?b)|:$"
+MAYBE_ASIDE = r"(?i)^[*#†]|tota|^s[uo]m|gesamt|average|^(not[ae]|source|fonte|fuente|quelle|hinweis|remarque|n\.?b|page|prepared|checked|approved|printed|generated)"
+_REMARK = re.compile(
+    r"[*†]|#(?![\w/!?]+$)|page \d+ of \d+$|(?:prepared|checked|approved|printed|generated) (?:by|on)\b|(?:notes?|notas?|source|fonte|fuente|quelle|hinweis|remarque|n\.?b)\b\.? ?\d?:"
 )
-_REMARK = re.compile(r"[*#†]|(?:notes?|notas?|source|fonte|fuente|quelle|hinweis|remarque|n\.?b)\b\.? ?\d?:")
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,8 @@ def is_period(cell: str) -> bool:
 
 def _is_units(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell.strip("-–")]
-    return bool(filled) and all(
-        not is_value(cell) and (cell[0] + cell[-1] in ("()", "[]") or set(words(cell)) <= _UNITS)
-        for cell in filled
-    )
+    known = sum(cell[0] + cell[-1] in ("()", "[]") or set(words(cell)) <= _UNITS for cell in filled)
+    return known > 0.7 * len(filled) and not any(map(is_value, filled))
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -130,8 +130,15 @@ def find_header(sheet: Sheet, score: Score, options: ReadOptions) -> Header | No
             raise sheet.error(f"has no header in row {options.header_row}", f"Check {option('header_row')}.")
         positions = [options.header_row - 1]
     best, most = None, -1.0 if options.header_row else 0.0
+    data_rows = 0
     for position in positions:
-        if any(head[position]) and (options.header_row or score(head[position]) > 0 or best is None):
+        if not any(head[position]):
+            continue
+        # A long run of rows with values under a header is its table, so the search can end.
+        data_rows = data_rows + 1 if best and any(map(is_value, head[position])) else 0
+        if data_rows > _DATA_RUN:
+            break
+        if not data_rows:
             for header in _candidates(head, position):
                 if (points := score(header.names)) > most:
                     best, most = header, points

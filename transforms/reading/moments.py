@@ -133,7 +133,7 @@ def _read_shape(shape: re.Match[str], digits: NDArray[np.uint8], order: str, out
         out[1] = hour * 3600 + minute * 60 + second
     if shape["z"] or shape["sign"]:
         offset = field("zh") * 60 + field("zm")
-        valid &= (offset <= 14 * 60) & (field("zm") < 60)
+        valid &= (offset <= 14 * 60) & (field("zm") < 60) & bool(shape["z"] or shape["s"] or shape["Y"])
         out[2] = -offset if shape["sign"] == "-" else offset
     return valid
 
@@ -196,10 +196,9 @@ def bare_clock(cells: list[str]) -> str:
     dotted = [(int(found[1]), found[2]) for found in numbers if found and found[2] and len(found[1]) < 3]
     if dotted and all(whole == 0 or (whole == 1 and not decimals.strip("0")) for whole, decimals in dotted):
         is_padded = any(found and found[1] == "00" for found in numbers)
-        return "clock" if is_padded else "days"
+        return "dotted" if is_padded else "days"
     beyond = sum(whole > 0 and (decimals[0] > "5" or len(decimals) > 2) for whole, decimals in dotted)
     if beyond > max(1, len(dotted) / 10):
         return "hours"
-    whole_numbers = [found[1] for found in numbers if found and not found[2]]
-    is_hours = not dotted and all(len(number) < 3 for number in whole_numbers)
-    return "hours" if whole_numbers and is_hours else "clock"
+    wholes = [found[1] for found in numbers if found and not found[2]]
+    return "dotted" if (dotted or wholes) and all(len(whole) < 3 for whole in wholes) else "clock"

@@ -5,20 +5,28 @@ import unicodedata
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\xad\u200b\u200e\u200f\u2060\ufeff"))
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_MARKED = re.compile(r"'[\d=+@-][^']*")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[#%]")
 
 
 def clean(text: str) -> str:
-    """A cell's text: trimmed, with white space folded, and without a spreadsheet's `="007"` wrapper."""
+    """A cell's text: trimmed, with white space folded, and without the marks of `="007"` and `'007`."""
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     text = " ".join(text.split())
-    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1].strip()
+    return text[1:] if _MARKED.fullmatch(text) else text
 
 
 def name_key(text: str) -> str:
     """The key under which names that differ only in case or spaces are one. `007` stays apart from `7`."""
     return clean(text).replace(" ", "").casefold()
+
+
+def word_set(text: str) -> frozenset[str]:
+    """Spellings listed with spaces between them; `+` stands for a space within one."""
+    return frozenset(word.replace("+", " ") for word in text.split())
 
 
 def unaccented(text: str) -> str:

@@ -1,6 +1,8 @@
 """A file's sheets. The kind of a file is told from its content, not from its name."""
 
 import gzip
+import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -13,13 +15,15 @@ from feederwise.models.errors import InputError, did_you_mean
 from feederwise.transforms.notes import note
 from feederwise.transforms.reading import limits
 from feederwise.transforms.reading.blocks import Sheet
+from feederwise.transforms.reading.decoding import decoded
 from feederwise.transforms.reading.delimited import Opener, text_sheet
-from feederwise.transforms.reading.names import name_key
+from feederwise.transforms.reading.markup import markup_sheets
+from feederwise.transforms.reading.names import name_key, word_set
 from feederwise.transforms.reading.options import DETECT, ReadOptions, option
 from feederwise.transforms.reading.typed import parquet_sheet, workbook_sheets
 
-TABLE_SUFFIXES = frozenset(
-    ".csv .tsv .tab .txt .dat .psv .epw .gz .zip .parquet .pq .xls .xlsx .xlsm .xlsb .ods".split()
+TABLE_SUFFIXES = word_set(
+    ".csv .tsv .tab .txt .dat .psv .epw .gz .zip .parquet .pq .xls .xlsx .xlsm .xlsb .ods"
 )
 _ZIP, _GZIP, _OLE, _PARQUET = b"PK", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
 _PACKING_ERRORS = (
@@ -30,6 +34,11 @@ _PACKING_ERRORS = (
     NotImplementedError,
     RuntimeError,
 )
+_MARKUP = re.compile(
+    rb"[\xef\xbb\xbf\xff\xfe\s]*<(\?xml|html|!doctype|!--|table|head|meta|style|div|body)", re.I
+)
+_FAR_CELL = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)><(?!/c)')  # filled, and beyond column Z
+_CELL_ROW = re.compile(rb'<c r="[A-Z]+(\d{1,9})"')
 _SMALL_BYTES = 50_000_000  # may unpack at any ratio
 
 
@@ -98,6 +107,35 @@ def _whole(opener: Opener, file: str) -> bytes:
     return bytes(data)
 
 
+def _check_workbook(data: bytes, file: str) -> None:
+    """The reader sets aside memory for every cell up to the last filled row and column, so look first."""
+    with _unpacking(file), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > limits.WORKBOOK_BYTES:
+            raise _too_large(file, limits.WORKBOOK_BYTES, "unpacks to more than")
+        _check_unpacked(unpacked, len(data), file)
+        for name in archive.namelist():
+            if not name.startswith("xl/worksheets/"):
+                continue
+            letters, last_row, tail = {b"Z"}, 0, b""
+            with archive.open(name) as stream:
+                while piece := stream.read(1 << 22):
+                    piece, tail = tail + piece, piece[-200:]
+                    letters.update(_FAR_CELL.findall(piece))
+                    value = max(piece.rfind(b"</v>"), piece.rfind(b"</is>"), 0)
+                    if row := _CELL_ROW.match(piece, max(piece.rfind(b'<c r="', 0, value), 0)):
+                        last_row = int(row[1])
+            column = max(letters, key=lambda column: (len(column), column))
+            width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(column)))
+            if width * last_row > limits.SHEET_CELLS:
+                raise InputError(
+                    f"a sheet reaches to column {column.decode()} and row {last_row:,}, "
+                    f"which is more than {limits.SHEET_CELLS:,} cells",
+                    "Delete the stray cells, or save it as CSV.",
+                    file=file,
+                )
+
+
 def _archive_sheets(path: Path, file: str, options: ReadOptions) -> list[Sheet] | None:
     """None where the archive is a workbook."""
     with _unpacking(file), zipfile.ZipFile(path) as archive:
@@ -131,16 +169,15 @@ def _sheets(
     if is_zip and path and (sheets := _archive_sheets(path, file, options)):
         return sheets
     if is_zip or start.startswith(_OLE):
-        if path and path.stat().st_size > limits.WORKBOOK_BYTES:
-            raise _too_large(file, limits.WORKBOOK_BYTES)
-        return _chosen(workbook_sheets(path or _whole(opener, file), file), file, options.sheet)
-    if (
-        start.lstrip(b"\xef\xbb\xbf \r\n")
-        .lower()
-        .startswith((b"%pdf", b"<?xml", b"<html", b"<!doctype", b"<table"))
-    ):
-        remedy = "Open it in a spreadsheet and save it as .xlsx or CSV."
-        raise InputError("is a PDF, web page or XML document, not a table", remedy, file=file)
+        data = _whole(opener, file)
+        if is_zip:
+            _check_workbook(data, file)
+        return _chosen(workbook_sheets(data, file), file, options.sheet)
+    if start.startswith(b"%PDF"):
+        raise InputError("is a PDF, not a table", "Export the data as CSV or a workbook.", file=file)
+    if _MARKUP.match(start.replace(b"\0", b"")):
+        sheets = markup_sheets(decoded(_whole(opener, file), file), file)
+        return _chosen(sheets, file, options.sheet if len(sheets) > 1 else None)
     return [text_sheet(opener, file, options)]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
 from feederwise.models.errors import InputError, did_you_mean
 from feederwise.transforms.reading import limits
@@ -17,6 +17,26 @@ class Section(BaseModel):
     """A table of a TOML file. An unknown key is an error: a misspelt setting must not pass unseen."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_flag_for_a_number(cls, content: Any) -> Any:
+        """pydantic would take `true` for 1."""
+        for key, value in content.items() if isinstance(content, dict) else ():
+            if isinstance(value, bool) and key in cls.model_fields:
+                kinds = set(_types(cls.model_fields[key].annotation))
+                if kinds & {int, float} and bool not in kinds:
+                    raise InputError(
+                        f"is {str(value).lower()}, but should be a number", "Change it.", key=key
+                    )
+        return content
+
+
+def _types(annotation: Any) -> Iterator[type]:
+    if isinstance(annotation, type):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _types(argument)
 
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
@@ -79,19 +99,12 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         ) from None
 
 
-def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _sections(argument)
-
-
 def _fields(schema: type[BaseModel], location: Sequence[str | int]) -> dict[str, Any]:
     """The keys that the table at this location may have."""
     fields = {field.alias or name: field for name, field in schema.model_fields.items()}
     for step in location:
         if step in fields:
-            inner = list(_sections(fields[str(step)].annotation))
+            inner = [kind for kind in _types(fields[str(step)].annotation) if issubclass(kind, BaseModel)]
             fields = {key: field for section in inner for key, field in _fields(section, ()).items()}
     return fields
 

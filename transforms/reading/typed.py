@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from itertools import islice
@@ -44,58 +45,53 @@ def _damaged(file: str, kind: str, error: BaseException) -> InputError:
     return InputError(f"cannot be read as {kind} ({reason})", "Save or export it again.", file=file)
 
 
-def _open_workbook(source: Path | bytes, file: str) -> Any:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:  # by content, since names such as .xls are often wrong
-        return CalamineWorkbook.from_filelike(
-            io.BytesIO(source if isinstance(source, bytes) else source.read_bytes())
-        )
-    except CalamineError as error:
-        raise _damaged(file, "a workbook", error) from None
-
-
-def _worksheet(workbook: Any, name: str, file: str) -> list[list[Texts]]:
+@contextmanager
+def _reading_workbook(file: str) -> Iterator[None]:
     try:
-        sheet = workbook.get_sheet_by_name(name)
-        if sheet.start is None:
-            return []
-        left = [""] * sheet.start[1]
-        # A cell merged over several rows holds for each, unless it is a quantity, which must count once.
-        merged = {top: bottom[0] for top, bottom in sheet.merged_cell_ranges or () if bottom[0] > top[0]}
-        tops: dict[int, list[int]] = {}
-        for row, column in merged:
-            tops.setdefault(row, []).append(column)
-        held: dict[int, tuple[int, str]] = {}
-        blocks, rows = [], enumerate(sheet.iter_rows())
-        while batch := list(islice(rows, _BLOCK_ROWS)):
-            lines = []
-            for number, values in batch:
-                cells = left + [value if type(value) is str else cell_text(value) for value in values]
-                for column in tops.get(number, ()):
-                    if column < len(cells) and not re.fullmatch(r"[\d.,]*", cells[column]):
-                        held[column] = merged[number, column], cells[column]
-                for column, (last, text) in held.items():
-                    if number <= last:
-                        cells[column] = text
-                lines.append(cells)
-            blocks.append(columns_of(lines))
+        yield
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the library's panics are no `Exception`
         raise _damaged(file, "a workbook", error) from None
+
+
+def _worksheet(sheet: Any) -> list[list[Texts]]:
+    if sheet.start is None:
+        return []
+    left = [""] * sheet.start[1]
+    merged: dict[int, list[tuple[int, int]]] = {}  # first row -> column and last row
+    for (row, column), (last_row, _) in sheet.merged_cell_ranges or ():
+        if last_row > row:
+            merged.setdefault(row, []).append((column, last_row))
+    held: dict[int, tuple[int, str]] = {}
+    blocks, rows = [], enumerate(sheet.iter_rows())
+    while batch := list(islice(rows, _BLOCK_ROWS)):
+        lines = []
+        for number, values in batch:
+            cells = left + [value if type(value) is str else cell_text(value) for value in values]
+            # A cell merged over several rows holds for each, unless it is a quantity, which must count once.
+            for column, last_row in merged.get(number, ()):
+                if column < len(cells) and not re.fullmatch(r"[\d,]*\.?\d*", cells[column]):
+                    held[column] = last_row, cells[column]
+            for column, (last_row, text) in held.items():
+                if number <= last_row:
+                    cells[column] = text
+            lines.append(cells)
+        blocks.append(columns_of(lines))
     return blocks
 
 
-def workbook_sheets(source: Path | bytes, file: str) -> list[Sheet]:
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+def workbook_sheets(data: bytes, file: str) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    workbook = _open_workbook(source, file)
+    with _reading_workbook(file):
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     loaded: dict[str, list[list[Texts]]] = {}
 
     def read(name: str, _peek: bool) -> Iterator[list[Texts]]:
         if name not in loaded:
-            loaded[name] = _worksheet(workbook, name, file)
+            with _reading_workbook(file):
+                loaded[name] = _worksheet(workbook.get_sheet_by_name(name))
         return iter(loaded[name])
 
     return [

@@ -1,14 +1,14 @@
 """One cell's text as a value. Each parser gives the value, None for a blank, or raises `Unreadable`."""
 
-from feederwise.transforms.reading.names import clean, unaccented
+from feederwise.transforms.reading.names import clean, unaccented, word_set
 
-_BLANKS = frozenset(
-    "|n/a|na|n.a|#n/a|#n/d|#nv|nan|nat|<na>|null|(null)|\\n|none|unknown|unk|not known|not available|"
-    "not applicable|no data|missing|tbd|tba|tbc|(blank)|n/d|nd|n.d|s/d|s/i|sin dato|sin datos|desconocido|"
-    "desconhecido|nao informado|inconnu|n/c|unbekannt|k.a".split("|")
+_BLANKS = {""} | word_set(
+    """n/a na n.a #n/a #n/d #nv nan nat <na> null (null) \\n none unknown unk not+known not+available
+    not+applicable no+data missing tbd tba tbc (blank) n/d nd n.d s/d s/i sin+dato sin+datos desconocido
+    desconhecido nao+informado inconnu n/c unbekannt k.a"""
 )
-_YES = frozenset("1|1.0|true|t|yes|y|x|sim|s|si|oui|ja|j|wahr|vrai|verdadero|verdadeiro".split("|"))
-_NO = frozenset("0|0.0|false|f|no|n|nao|non|nein|falsch|faux|falso".split("|"))
+_YES = word_set("1 1.0 true t yes y x sim s si oui ja j wahr vrai verdadero verdadeiro")
+_NO = word_set("0 0.0 false f no n nao non nein falsch faux falso")
 
 
 class Unreadable(ValueError):

@@ -4,6 +4,7 @@ import re
 from datetime import date
 from typing import NamedTuple
 
+from feederwise.transforms.reading.names import word_set
 from feederwise.transforms.reading.values import Unreadable, folded, is_blank
 
 DAY_S = 86_400
@@ -33,12 +34,12 @@ MONTHS = {
     )
     for name in names.split()
 }
-_FILLERS = frozenset(
-    "st nd rd th er o of de del the le den at a as las um t monday tuesday wednesday thursday friday saturday "
-    "sunday mon tue tues wed thu thur thurs fri sat sun segunda terca quarta quinta sexta feira sabado domingo "
-    "seg ter qua qui sex sab dom lunes martes miercoles jueves viernes lun mie jue vie lundi mardi mercredi "
-    "jeudi vendredi samedi dimanche mer jeu ven sam dim montag dienstag mittwoch donnerstag freitag samstag "
-    "sonntag mo di mi do fr sa so".split()
+_FILLERS = word_set(
+    """st nd rd th er o of de del the le den at a as las um t monday tuesday wednesday thursday friday
+    saturday sunday mon tue tues wed thu thur thurs fri sat sun segunda terca quarta quinta sexta feira sabado
+    domingo seg ter qua qui sex sab dom lunes martes miercoles jueves viernes lun mie jue vie lundi mardi
+    mercredi jeudi vendredi samedi dimanche mer jeu ven sam dim montag dienstag mittwoch donnerstag freitag
+    samstag sonntag mo di mi do fr sa so"""
 )
 # Abbreviations that name one offset. Others (CST, IST, BST) name several, and are read as the local clock.
 _OFFSETS_MIN = {
@@ -114,7 +115,7 @@ def _date(word: str, order: str) -> int | None:
     return _day(year, months[0], int(day))
 
 
-def _clock(word: str) -> tuple[int, int | None] | None:
+def _clock(word: str, *, is_iso: bool = False) -> tuple[int, int | None] | None:
     """None where the text has no clock time's form."""
     if word in _NAMED_CLOCKS:
         return _NAMED_CLOCKS[word], None
@@ -137,6 +138,8 @@ def _clock(word: str) -> tuple[int, int | None] | None:
         raise Unreadable("is not a time of day")
     if not parts["sign"]:
         return seconds, _OFFSETS_MIN.get(parts["zone"])
+    if not (is_iso or parts.get("s") or parts["zone"]):
+        return None  # `10:00-11:30` is a span, and `2018-0001` an id
     offset = int(parts["zh"]) * 60 + int(parts["zm"] or 0)
     if offset > 14 * 60:
         raise Unreadable("has an impossible offset from UTC")
@@ -159,7 +162,7 @@ def _dated(word: str, order: str) -> Moment | None:
     clock_first = [(after.strip("()").removeprefix("on "), before) for before, after in cuts]
     for date_text, clock_text in cuts + clock_first:
         try:
-            clock = _clock(clock_text)
+            clock = _clock(clock_text, is_iso=date_text[:4].isdigit())
         except Unreadable:  # a year, taken for a clock time
             continue
         if clock and (day := _date(date_text, order)) is not None:
@@ -183,7 +186,7 @@ def parse_moment(text: str, order: str = "dmy") -> Moment | None:
 def parse_clock(text: str, bare: str = "clock", order: str = "dmy") -> Moment | None:
     """A cell of a column of clock times. `bare` says what a plain number is there.
 
-    `clock`: 730 and 7.30 are half past seven. `hours`: 7.5 is. `days`: 0.3125 is, as in a spreadsheet.
+    Half past seven is 730 as a `clock`, 7.30 if `dotted`, 7.5 in `hours`, and 0.3125 in `days`.
     """
     word = folded(text)
     if number := re.fullmatch(r"(\d{1,6})(?:[.,](\d{1,20}))?(e-\d\d?)?", word, re.ASCII):
@@ -191,7 +194,7 @@ def parse_clock(text: str, bare: str = "clock", order: str = "dmy") -> Moment | 
         whole, decimals = number[1], number[2] or ""
         if value <= 1 and (bare == "days" or len(decimals) > 2 or number[3]):
             return Moment(None, round(value * DAY_S))
-        if bare == "hours" and value <= 24:
+        if value <= 24 and (bare == "hours" or (bare == "dotted" and not decimals)):
             return Moment(None, round(value * 3600))
         if len(whole) == 5 and decimals.strip("0"):
             return parse_moment(word)
