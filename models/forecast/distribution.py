@@ -85,7 +85,7 @@ class Distribution:
         return (1 - self.zero_chance) * (self._support() @ _KNOT_WEIGHTS)
 
     def crps(self, actual: Floats) -> Floats:
-        """E|X - actual| - E|X - X'| / 2 (Gneiting and Raftery 2007), in the index's unit."""
+        """The continuous ranked probability score, E|X - actual| - E|X - X'| / 2, in the index's unit."""
         support, positive = self._support(), 1 - self.zero_chance
         miss = self.zero_chance * actual + positive * (np.abs(support - actual[:, None]) @ _KNOT_WEIGHTS)
         rank = 2 * np.cumsum(_KNOT_WEIGHTS) - _KNOT_WEIGHTS - 1

@@ -30,7 +30,7 @@ def _memory(years: Ints) -> Floats:
 
 
 def count_events(events: Floats, years: Ints, size: Floats, regions: Ints) -> Counts:
-    """Gamma-Poisson credibility (Buhlmann and Straub), with a negative binomial prediction."""
+    """Gamma-Poisson credibility, with a negative binomial prediction."""
     known = ~np.isnan(events)
     seen = known.sum(axis=1)
     own = known_mean(events, axis=1)

@@ -1,7 +1,7 @@
 """Each feeder's level and volatility on the log scale, tracked year by year.
 
-A local-level model with unknown variance (West and Harrison, Bayesian Forecasting and Dynamic Models),
-with Student-t errors so that one storm moves a level little. Every feeder starts from its peers' level.
+A local-level model with unknown variance, and Student-t errors so that one storm moves a level little.
+Every feeder starts from its peers' level.
 The few numbers that all feeders share are those that would have predicted the past years best.
 """
 

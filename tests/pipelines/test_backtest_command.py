@@ -57,7 +57,7 @@ def test_the_papers_feeders(backtest):
     rows = frame(backtest(PAPER, index="asai")).set_index(["year", "method", "name"]).sort_index()
     markov, pooled = rows.loc[2004, "markov"], rows.loc[2004, "pooled"]
     assert markov.loc["FGGC Road", "predicted"] == pytest.approx(0.790607, abs=5e-7)
-    assert markov.loc["FGGC Road", "error_pct"] == pytest.approx(-0.23, abs=0.005)
+    assert markov["error_pct"].tolist() == pytest.approx([0.03, -0.23, -5.37, -0.64], abs=0.005)
     assert markov.loc["Ugbowo", ["predicted", "actual"]].tolist() == [0.73215, 0.69483]
     assert pooled["lower_95"].between(0.5, pooled["actual"]).all()
     assert pooled["upper_95"].between(pooled["actual"], 0.9).all()
@@ -154,6 +154,13 @@ def test_spellings_repeats_and_percentages_are_told(backtest):
     outcome = backtest("year,feeder,asai\n2020,Elm 1,99.5\n2021,ELM1,99.75\n2021,ELM1,99.75\n", index="asai")
     assert frame(outcome).query("method == 'last_year'")["predicted"].tolist() == [0.995, 0.9975]
     assert all(told in outcome.err for told in ("'ELM1' is 'Elm 1'", "repeat an earlier row", "in percent"))
+
+
+def test_a_missing_row_is_unknown_and_a_near_miss_is_not_merged(backtest):
+    outcome = backtest("year,feeder,saifi\n2020,F-1,1\n2020,B,2\n2021,F.1,3\n2021,B,2\n", index="saifi")
+    assert "unknown, not as free of outages" in outcome.err
+    assert "Is 'F-1' the same feeder as 'F.1'?" in outcome.err
+    assert set(frame(outcome)["name"]) == {"B", "F-1", "F.1"}
 
 
 def test_a_retired_feeder_has_no_year_ahead(backtest):

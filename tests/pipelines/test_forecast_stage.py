@@ -6,6 +6,7 @@ import pytest
 from support_forecast import history_of, simulate
 
 from feederwise.models.errors import InputError
+from feederwise.pipelines.project import Targets
 from feederwise.pipelines.project.forecast import Forecast
 from feederwise.pipelines.stages import Context, forecast
 from feederwise.transforms.database import Database
@@ -52,8 +53,8 @@ def run(database, tmp_path):
         )
         if history:
             (tmp_path / "past.csv").write_text(history)
-        keys = Forecast(history=tmp_path / "past.csv") if history else None
-        project = SimpleNamespace(forecast=keys, targets=targets)
+        keys = Forecast(history=tmp_path / "past.csv" if history else None)
+        project = SimpleNamespace(forecast=keys, targets=targets or Targets())
         with collecting(silent=True) as notes:
             forecast.run(Context(project, tmp_path, database, run_id, tmp_path, tmp_path, tmp_path))
         return " ".join(notes)
@@ -75,11 +76,9 @@ def test_every_index_basis_and_scope_is_predicted_and_scored(run, database):
     lowest = database.frame(
         "SELECT min(mae) AS mae FROM out.backtest_scores GROUP BY scope, basis, index_name"
     )
-    named = database.frame(
-        "SELECT mae FROM out.backtest_scores SEMI JOIN out.best_method USING (scope, basis, index_name, method)"
-    )
+    named = database.frame("SELECT mae FROM out.backtest_scores NATURAL JOIN out.best_method")
     assert len(best) == 12
-    assert sorted(named["mae"]) == sorted(lowest["mae"])
+    assert sorted(named["mae"]) == pytest.approx(sorted(lowest["mae"]), rel=0.001)
 
 
 def test_the_command_gives_the_same_figures(run, database, tmp_path):
@@ -127,7 +126,7 @@ def test_a_feeder_new_in_the_partial_year_is_predicted_and_one_without_customers
 
 
 def test_asai_and_saidi_agree_in_a_leap_year_and_targets_apply_on_their_basis(run, database):
-    run(logged(6), targets=SimpleNamespace(saidi_min=52.704, asai=0.9999, saifi=None, basis="without_med"))
+    run(logged(6), targets=Targets(saidi_min=52.704, asai=0.9999, basis="without_med"))
     rows = database.frame("FROM out.predictions WHERE method = 'pooled'").set_index(["basis", "index_name"])
     asai, saidi = (
         rows.sort_index(kind="stable").loc["without_med", index] for index in ("asai", "saidi_min")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from feederwise.models.errors import InputError
 from feederwise.transforms.forecast.measures import measure_of
-from feederwise.transforms.notes import note
+from feederwise.transforms.notes import listed, note
 from feederwise.transforms.reading.names import header_key, name_key
 from feederwise.transforms.reading.options import DETECT, ReadOptions
 from feederwise.transforms.reading.records import Field, Records, read_records
@@ -47,9 +47,7 @@ def read_history(path: Path, indices: Sequence[Field], options: ReadOptions = DE
         raise InputError("has no rows under its header", "Add a row for each feeder and year.", file=path)
     history = pd.DataFrame({"year": records["year"], **_names(records, path)})
     history["basis"] = [name_key(basis) for basis in records["basis"]] if "basis" in records else "all"
-    history["region"] = (
-        [name_key(name) or None for name in records["region"]] if "region" in records else None
-    )
+    history["region"] = [region_key(name) for name in records["region"]] if "region" in records else None
     for fact in FACTS[1:]:
         history[fact] = records[fact].astype(float) if fact in records else np.nan
     _check_facts(history, records)
@@ -62,6 +60,7 @@ def read_history(path: Path, indices: Sequence[Field], options: ReadOptions = DE
         history = history[complete]
     history = _without_repeats(history, records, path)
     _check_size(history, path)
+    _note_missing_rows(history, path)
     return history.reset_index(drop=True)
 
 
@@ -137,6 +136,25 @@ def _without_repeats(history: pd.DataFrame, records: Records, path: Path) -> pd.
         )
     note(f"{path}: {len(history) - len(distinct):,} rows repeat an earlier row, and are left out.")
     return distinct
+
+
+def region_key(name: str) -> str | None:
+    return header_key(name) or name_key(name) or None
+
+
+def _note_missing_rows(history: pd.DataFrame, path: Path) -> None:
+    """A year without outages may have been left out, or a feeder spelt in two ways."""
+    feeders = history.loc[history["scope"] == "feeder", ["name", "year"]].drop_duplicates()
+    years = feeders["name"].value_counts(sort=False)
+    if partial := sorted(years.index[years < feeders["year"].nunique()]):
+        first: dict[str, str] = {}
+        twins = [
+            (first[key], name) for name in partial if first.setdefault(key := header_key(name), name) != name
+        ]
+        note(
+            f"{path}: a feeder's year without a row is taken as unknown, not as free of outages: {listed(partial)}."
+            + (" Is {!r} the same feeder as {!r}? Then spell it one way.".format(*twins[0]) if twins else "")
+        )
 
 
 def _check_size(history: pd.DataFrame, path: Path) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from feederwise.models.errors import InputError
 from feederwise.models.units import Floats
 from feederwise.transforms.database import Database, script
-from feederwise.transforms.forecast.history import KEY, read_history, with_system
+from feederwise.transforms.forecast.history import KEY, read_history, region_key, with_system
 from feederwise.transforms.notes import listed, note
 from feederwise.transforms.reading.names import name_key
 from feederwise.transforms.reading.options import ReadOptions
@@ -53,7 +53,7 @@ def project_history(database: Database, table: Path | None, options: ReadOptions
         note(f"{table}: these feeders are not in the logs, and are kept apart: {listed(strangers)}.")
     past["name"] = past["name"].map({n: as_logged.get(name_key(n), n) for n in feeders}).fillna(past["name"])
     both = pd.concat([past, logged], ignore_index=True).drop_duplicates(KEY) if len(logged) else past
-    return both.assign(region=both["region"].map(name_key, na_action="ignore"))
+    return both.assign(region=both["region"].map(region_key, na_action="ignore"))
 
 
 def _read_table(database: Database, path: Path, options: ReadOptions) -> pd.DataFrame:

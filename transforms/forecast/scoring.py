@@ -11,6 +11,7 @@ from feederwise.transforms.forecast.rolling import INTERVALS, Rolled, error_pct
 
 MIN_CASES = 3
 REFERENCE = "last_year"
+LEAST_SKILL = 0.001  # the Markov method is often last year's value to six digits
 
 Row = dict[str, Any]
 
@@ -79,8 +80,9 @@ def verdict(rolled: Rolled, rows: list[Row]) -> Row:
     best = rows[0]
     method, skill, low, high = best["method"], best["skill"], best["skill_low"], best["skill_high"]
     over = f"{best['cases']:,} predictions in {best['years']} year{'s' * (best['years'] > 1)}"
-    if method == REFERENCE:
-        text = f"No method has done better than {REFERENCE} over {over}."
+    if not skill >= LEAST_SKILL:
+        method, low = REFERENCE, 0
+        text = f"No method has done measurably better than {REFERENCE} over {over}."
     else:
         text = (
             f"{method} has done best over {over}: its mean absolute error is {skill:.1%} below {REFERENCE}'s"

@@ -12,7 +12,7 @@ from feederwise.transforms.forecast.project_history import BASES, INDICES, year_
 from feederwise.transforms.notes import note
 from feederwise.transforms.tables import forecast as tables
 
-Targets = Mapping[tuple[str, str], float | None]  # by basis and index
+Targets = Mapping[str, Mapping[str, float | None]]  # by basis, then by index
 
 
 def store_forecasts(database: Database, history: pd.DataFrame, targets: Targets) -> None:
@@ -75,6 +75,10 @@ def _rolled(
                 own = network[network["scope"] == scope]
                 modelled = rolling.cells(own, own[index], past.names, past.years)
                 rolled = rolling.roll(
-                    past, measure, losses, targets.get((basis, index)), modelled if basis == "all" else None
+                    past,
+                    measure,
+                    losses,
+                    targets.get(basis, {}).get(index),
+                    modelled if basis == "all" else None,
                 )
                 yield {"scope": scope, "basis": basis, "index_name": index}, rolled

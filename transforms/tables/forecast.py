@@ -87,7 +87,7 @@ BEST = Table(
         SCOPE,
         BASIS,
         INDEX,
-        text("method", "The method with the lowest `mae` on all cases; empty with too little history"),
+        text("method", "Lowest `mae`, or `last_year` if within 0.1 %; empty with too little history"),
         flag("beats_last_year", "The 95 % interval of its skill lies above 0"),
         text("statement", "The finding in plain words"),
     ),
