@@ -1,7 +1,8 @@
 """Write the yearly report."""
 
 from feederwise.pipelines.stages import Context
+from feederwise.reports.html.page import write_report
 
 
 def run(context: Context) -> None:
-    pass
+    write_report(context.database, context.outputs)

@@ -1,0 +1,1 @@
+"""The yearly report: one HTML file that needs nothing else."""

@@ -1,0 +1,94 @@
+"""Charts as inline SVG. Places are in per cent, so that a chart fits any width and its text keeps its size."""
+
+from collections.abc import Iterable
+from html import escape
+
+from markupsafe import Markup
+
+from feederwise.reports.html.axes import Axis
+
+LINE_STYLES = ("first", "second", "third", "fourth", "fifth", "sixth")  # differ in colour and in dashes
+_NARROW_LETTERS = 48  # what fits under a chart on a phone
+
+
+class Chart:
+    """Marks are drawn in the order given. A `style` is a class of the style sheet; a `key` names it."""
+
+    def __init__(self, title: str, x: Axis, y: Axis) -> None:
+        self.title, self.x, self.y = title, x, y
+        self._marks: list[str] = []
+        self._keys: dict[str, str] = {}
+
+    def column(
+        self, x: float, top: float, style: str, key: str = "", *, width: float = 0.6, tip: str = ""
+    ) -> None:
+        left, right, y = self.x.at(x - width / 2), self.x.at(x + width / 2), self.y.at(top)
+        place = f'x="{left:.2f}%" y="{100 - y:.2f}%" width="{right - left:.2f}%" height="{y:.2f}%"'
+        self._add("rect", place, style, key, tip)
+
+    def dot(self, x: float, y: float, style: str, key: str = "", *, tip: str = "") -> None:
+        self._add("circle", f'cx="{self.x.at(x):.2f}%" cy="{100 - self.y.at(y):.2f}%" r="4"', style, key, tip)
+
+    def stroke(
+        self,
+        start: tuple[float, float],
+        end: tuple[float, float],
+        style: str,
+        key: str = "",
+        *,
+        tip: str = "",
+    ) -> None:
+        place = " ".join(
+            f'x{n}="{self.x.at(x):.2f}%" y{n}="{100 - self.y.at(y):.2f}%"'
+            for n, (x, y) in enumerate((start, end), 1)
+        )
+        self._add("line", place, style, key, tip)
+
+    def level(self, y: float, key: str) -> None:
+        self.stroke((self.x.low, y), (self.x.high, y), "level", key)
+
+    def line(self, points: Iterable[tuple[float, float]], style: str, key: str = "") -> None:
+        path = " ".join(f"{self.x.at(x):.2f},{100 - self.y.at(y):.2f}" for x, y in points)
+        self._marks.append(
+            f'<svg viewBox="0 0 100 100" preserveAspectRatio="none"><polyline class="{style}" points="{path}"/></svg>'
+        )
+        self._name("line", style, key)
+
+    def label(self, x: float, y: float, text: str) -> None:
+        """Just above the place."""
+        self._marks.append(
+            f'<text class="value" x="{self.x.at(x):.2f}%" y="{100 - self.y.at(y):.2f}%" dy="-6">{escape(text)}</text>'
+        )
+
+    def _add(self, tag: str, place: str, style: str, key: str, tip: str) -> None:
+        rest = f"><title>{escape(tip)}</title></{tag}>" if tip else "/>"
+        self._marks.append(f'<{tag} class="{style}" {place}{rest}')
+        self._name(tag, style, key)
+
+    def _name(self, tag: str, style: str, key: str) -> None:
+        place = {"rect": 'x="3" width="16" height="12"', "circle": 'cx="11" cy="6" r="4"'}
+        if key and key not in self._keys:
+            where = place.get(tag, 'x2="22" y1="6" y2="6"')
+            self._keys[key] = f'<svg width="22" height="12"><{tag} class="{style}" {where}/></svg>'
+
+    def __html__(self) -> Markup:
+        grid = "".join(
+            f'<line class="grid" x2="100%" y1="{y}" y2="{y}"/>'
+            f'<text class="y" x="-7" y="{y}" dy="4">{escape(text)}</text>'
+            for y, text in ((f"{100 - self.y.at(value):.2f}%", text) for value, text in self.y.marks)
+        )
+        crowded = sum(len(text) + 1 for _, text in self.x.marks) > _NARROW_LETTERS
+        marks = "".join(
+            f'<text class="x{" spare" * (crowded and (len(self.x.marks) - n) % 2 == 0)}" '
+            f'x="{self.x.at(value):.2f}%" y="100%" dy="17">{escape(text)}</text>'
+            for n, (value, text) in enumerate(self.x.marks)
+        )
+        margin = 12 + 7 * max(len(text) for _, text in self.y.marks)
+        keys = "".join(f"<li>{sign}{escape(key)}</li>" for key, sign in self._keys.items())
+        return Markup(
+            f'<figure class="chart"><h3>{escape(self.title)}</h3><p class="axis">{escape(self.y.title)}</p>'
+            f'<div class="plot" style="padding-left:{margin}px">'
+            f'<svg role="img" aria-label="{escape(self.title)}">{grid}{marks}{"".join(self._marks)}</svg></div>'
+            + (f'<p class="axis across">{escape(self.x.title)}</p>' if self.x.title else "")
+            + f'<ul class="keys">{keys}</ul></figure>'
+        )

@@ -1,0 +1,71 @@
+"""Feeders and lines: the worst, all of them, and their availability."""
+
+from feederwise.reports.html.source import Facts, Source, grouped
+
+TOP = 10
+
+_UNITS = """
+    WITH indices AS (FROM out.indices WHERE scope <> 'system' AND year IN ($year, $year - 1))
+    SELECT now.*, now.outage_min / 60 AS outage_h, ordinary.saidi_min AS ordinary_min,
+        before.saidi_min AS before_min, before.interruptions AS before_interruptions, ahead.predicted
+    FROM (FROM indices WHERE year = $year AND basis = 'all') now
+    LEFT JOIN (FROM indices WHERE year = $year AND basis = 'without_med') ordinary USING (scope, name)
+    LEFT JOIN (FROM indices WHERE year < $year AND basis = 'all' AND complete) before USING (scope, name)
+    LEFT JOIN (
+        FROM out.predictions
+        WHERE year = $year + 1 AND basis = 'all' AND index_name = 'saidi_min' AND method = 'pooled'
+    ) ahead USING (scope, name)
+    ORDER BY scope <> 'feeder', scope, now.saidi_min DESC NULLS LAST, outage_h DESC, name
+"""
+# Yearly totals of lines may be of other years than the report's.
+_STATISTICS_YEAR = (
+    "SELECT coalesce(max(year) FILTER (year <= $year), max(year)) AS year FROM out.feeder_statistics"
+)
+
+
+def worst(source: Source) -> Facts:
+    basis = "without_med" if "without_med" in source.system else "all"
+    by_rule = source.rows(
+        "FROM out.worst_feeders WHERE year = $year ORDER BY NOT repeat_offender, rank, name"
+    )
+    ranked = source.rows(
+        """SELECT name, customers_served, interruptions, saifi, saidi_min, outage_min / 60 AS outage_h,
+            customer_minutes / nullif($minutes, 0) AS share
+        FROM out.indices WHERE year = $year AND scope = 'feeder' AND basis = $basis AND interruptions > 0
+        ORDER BY saidi_min DESC NULLS LAST, share DESC NULLS LAST, outage_h DESC, name""",
+        basis=basis,
+        minutes=source.system.get(basis, {}).get("customer_minutes"),
+    )
+    if len(ranked) < 2:
+        return {}
+    measure = next(key for key in ("saidi_min", "share", "outage_h") if ranked[0][key] is not None)
+    return {
+        "basis": basis,
+        "measure": measure,
+        "ranked": [row for row in ranked[:TOP] if row[measure] is not None],
+        "heaviest": max(ranked, key=lambda row: row["share"] or 0),
+        "by_rule": by_rule,
+        "repeaters": [row["name"] for row in by_rule if row["repeat_offender"]],
+    }
+
+
+def feeders(source: Source) -> Facts:
+    scopes = grouped(source.rows(_UNITS), "scope")
+    return {"scopes": scopes} if scopes else {}
+
+
+def availability(source: Source) -> Facts:
+    year = source.row(_STATISTICS_YEAR)["year"]
+    lines = source.rows(
+        """SELECT * REPLACE (nullif(unended, 0) AS unended)
+        FROM out.feeder_statistics WHERE year = $year AND kind = 'forced' ORDER BY availability, name""",
+        year=year,
+    )
+    if not lines:
+        return {}
+    groups = source.rows(
+        "FROM out.group_availability WHERE year = $year AND kind = 'forced' "
+        "ORDER BY voltage <> 'all', try_cast(regexp_extract(voltage, '[0-9.]+') AS DOUBLE) DESC, voltage",
+        year=year,
+    )
+    return {"of_year": year, "lines": lines, "groups": groups}

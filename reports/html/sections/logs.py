@@ -1,0 +1,120 @@
+"""When and why supply was lost."""
+
+from datetime import date, datetime, time, timedelta
+
+from feederwise.reports.html import axes
+from feederwise.reports.html.charts import Chart
+from feederwise.reports.html.formats import counted, day, number, ratio
+from feederwise.reports.html.source import Facts, Row, Source
+
+TOP = 10
+
+_MAJOR_DAYS = """
+    WITH causes AS (
+        SELECT start_time::DATE AS day, cause, sum(customer_minutes) AS minutes FROM core.outages
+        WHERE year = $year AND major_event AND fate = 'counted' GROUP BY ALL
+    )
+    FROM out.daily_saidi
+    LEFT JOIN (SELECT day, first(cause ORDER BY minutes DESC, cause) AS cause FROM causes GROUP BY day) USING (day)
+    WHERE year = $year AND major_event ORDER BY day
+"""
+_CAUSES = """
+    SELECT {by}, sum(interruptions) FILTER (basis = 'all') AS interruptions,
+        sum(saifi) FILTER (basis = 'all') AS saifi, sum(saidi_min) FILTER (basis = 'all') AS saidi_min,
+        sum(customer_minutes) FILTER (basis = 'all') AS customer_minutes,
+        CASE WHEN $has_threshold THEN coalesce(sum(saidi_min) FILTER (basis = 'without_med'), 0) END AS ordinary_min
+    FROM out.cause_indices WHERE year = $year AND scope = 'system'
+    GROUP BY ALL ORDER BY saidi_min DESC NULLS LAST, interruptions DESC, {by}
+"""
+_LARGEST = f"""
+    SELECT * FROM (
+        SELECT source_id, row, start_time::DATE AS day, feeder, cause, customers_interrupted, customer_minutes,
+            outage_min / 60 AS outage_h
+        FROM core.outages WHERE year = $year AND fate = 'counted' AND outage_min > 0
+        ORDER BY customer_minutes DESC NULLS LAST, outage_h DESC, source_id, row LIMIT {TOP}
+    ) JOIN (SELECT source_id, parse_filename(file) AS file, sheet FROM raw.log_sources) USING (source_id)
+    ORDER BY customer_minutes DESC NULLS LAST, outage_h DESC, source_id, row
+"""
+
+
+def days(source: Source) -> Facts:
+    rows = source.rows("FROM out.daily_saidi WHERE year = $year ORDER BY day")
+    if not rows:
+        return {}
+    by_saidi = any(row["saidi_min"] for row in rows)
+    return {
+        "chart": _daily_chart(source, rows, by_saidi),
+        "worst": max(rows, key=lambda row: (row["saidi_min"] or 0, row["interruptions"])),
+        "major": source.rows(_MAJOR_DAYS),
+        "months": source.rows("""
+            SELECT strftime(month, '%b %Y') AS label, whole.*, ordinary.saidi_min AS ordinary_min
+            FROM (FROM out.monthly_indices WHERE year = $year AND scope = 'system' AND basis = 'all') whole
+            LEFT JOIN (FROM out.monthly_indices WHERE year = $year AND scope = 'system' AND basis = 'without_med')
+                ordinary USING (month)
+            ORDER BY month
+        """),
+    }
+
+
+def _daily_chart(source: Source, rows: list[Row], by_saidi: bool) -> Chart:
+    starts, length, threshold = (source.period[key] for key in ("starts", "days", "med_threshold_min"))
+    dates: list[date] = [starts + timedelta(n) for n in range(length)]
+    x = axes.Axis("", 0, length, [(n + 15, f"{when:%b}") for n, when in enumerate(dates) if when.day == 1])
+    if by_saidi:
+        rows = [row for row in rows if row["saidi_min"]]
+        values = [row["saidi_min"] for row in rows] + ([threshold] if threshold else [])
+        chart = Chart("Each day's SAIDI", x, axes.logarithmic("Minutes a customer", values))
+    else:
+        y = axes.linear("Interruptions", [row["interruptions"] for row in rows], whole=True)
+        chart = Chart("Each day's interruptions", x, y)
+
+    midnight, covered_to = datetime.combine(starts, time()), 0.0
+    spans = [
+        [(end - midnight) / timedelta(1) for end in span.values()]
+        for span in source.rows(
+            "SELECT starts_utc, ends_utc FROM core.coverage WHERE year = $year ORDER BY 1"
+        )
+    ]
+    for first, last in (*spans, (length, length)):
+        if first - covered_to >= 1:  # less is the time zone's offset
+            middle, width = (covered_to + first) / 2, first - covered_to
+            chart.column(middle, chart.y.high, "gap", "Not covered by the logs", width=width)
+        covered_to = last
+
+    for row in rows:
+        at, tip = (row["day"] - starts).days + 0.5, f"{day(row['day'])}: "
+        tip += counted(row["interruptions"], "interruption")
+        if not by_saidi:
+            chart.column(at, row["interruptions"], "main", width=0.9, tip=tip)
+            continue
+        style = ("major", "Major event day") if row["major_event"] else ("day", "Day with an interruption")
+        chart.dot(at, row["saidi_min"], *style, tip=f"{tip}, {number(row['saidi_min'])} min")
+    if by_saidi and threshold:
+        chart.level(threshold, f"Threshold, {number(threshold)} min")
+    return chart
+
+
+def causes(source: Source) -> Facts:
+    if not source.period or not (whole := source.system["all"])["interruptions"]:
+        return {}
+    groups, logged = (
+        source.rows(_CAUSES.format(by=by), has_threshold="without_med" in source.system)
+        for by in ("cause_group", "cause, cause_group")
+    )
+    measure = "saidi_min" if whole["saidi_min"] else "interruptions"
+    for row in groups + logged:
+        row["share"] = ratio(row[measure], whole[measure])
+    largest = source.rows(_LARGEST)
+    for row in largest:
+        row["saidi_min"] = ratio(row["customer_minutes"], whole["customers_served"])
+    named = any(row["cause"] or row["cause_group"] != "unknown" for row in logged)
+    return {"groups": groups * named, "logged": logged * named, "measure": measure, "largest": largest}
+
+
+def weather(source: Source) -> Facts:
+    rates = source.rows(
+        "FROM out.weather_rates WHERE year IS NULL AND scope = 'system' ORDER BY weather DESC"
+    )
+    steps = source.rows("FROM out.weather_transitions WHERE year = $year ORDER BY ALL")
+    adverse = next((row for row in rates if row["weather"] == "adverse" and row["times_normal"]), None)
+    return {"rates": rates, "adverse": adverse, "steps": steps} if rates or steps else {}
