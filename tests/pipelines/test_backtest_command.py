@@ -158,7 +158,7 @@ def test_spellings_repeats_and_percentages_are_told(backtest):
 
 def test_a_missing_row_is_unknown_and_a_near_miss_is_not_merged(backtest):
     outcome = backtest("year,feeder,saifi\n2020,F-1,1\n2020,B,2\n2021,F.1,3\n2021,B,2\n", index="saifi")
-    assert "unknown, not as free of outages" in outcome.err
+    assert "unknown, not free of outages" in outcome.err
     assert "Is 'F-1' the same feeder as 'F.1'?" in outcome.err
     assert set(frame(outcome)["name"]) == {"B", "F-1", "F.1"}
 

@@ -56,7 +56,8 @@ def test_pooled_holds_on_real_areas_with_few_events(ausgrid, tmp_path):
         "FROM range(12) months(period) "
         "JOIN core.customers areas ON areas.year = 2012 AND scope = 'feeder' AND customers > 0 "
         "LEFT JOIN (SELECT datediff('month', DATE '2012-07-01', month) AS period, name, saidi_min, "
-        "interruptions FROM out.monthly_indices WHERE scope = 'feeder' AND basis = 'all') USING (period, name)"
+        "interruptions FROM out.monthly_indices WHERE scope = 'feeder' AND basis = 'all') "
+        "USING (period, name)"
     ).df().to_csv(tmp_path / "months.csv", index=False)
     scores = backtest(tmp_path / "months.csv", "saidi_min").scores.set_index("method")
     assert scores["mae"].idxmin() == "pooled"

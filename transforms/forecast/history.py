@@ -152,7 +152,7 @@ def _note_missing_rows(history: pd.DataFrame, path: Path) -> None:
             (first[key], name) for name in partial if first.setdefault(key := header_key(name), name) != name
         ]
         note(
-            f"{path}: a feeder's year without a row is taken as unknown, not as free of outages: {listed(partial)}."
+            f"{path}: a year without a row is unknown, not free of outages: {listed(partial)}."
             + (" Is {!r} the same feeder as {!r}? Then spell it one way.".format(*twins[0]) if twins else "")
         )
 

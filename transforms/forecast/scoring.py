@@ -89,8 +89,10 @@ def verdict(rolled: Rolled, rows: list[Row]) -> Row:
         )
         if np.isnan(low):
             text += ". That is too little history to tell skill from luck."
+        elif low <= 0:
+            text += ". That may be luck: its 95% interval includes no gain at all."
         else:
-            text += f" (95% interval {low:.1%} to {high:.1%})." + (" That may be luck." if low <= 0 else "")
+            text += f" (95% interval {low:.1%} to {high:.1%})."
     for other in rows:
         if other["comparison"] == other["method"] == "network":
             rivals = [row["method"] for row in rows if row["comparison"] == "network"]
