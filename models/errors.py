@@ -37,5 +37,6 @@ class InputError(Exception):
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence that suggests the nearest choice, or nothing where none is near."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    near = get_close_matches(word.casefold(), by_folded, n=1)
+    with_unit = [choice for choice in by_folded if choice.startswith(f"{word.casefold()}_")]
+    near = with_unit if len(with_unit) == 1 else get_close_matches(word.casefold(), by_folded, n=1)
     return f"Did you mean {by_folded[near[0]]!r}? " if near else ""

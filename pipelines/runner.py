@@ -81,10 +81,10 @@ def run_stages(
         raise InputError(
             f"the run ran out of room ({str(error).splitlines()[0]})", remedy, file=folder
         ) from None
-    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
-        remedy = "Check the free disk space. The last results are unchanged."
+    except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        remedy = "Check the free disk space and the permissions. The last results are unchanged."
         raise InputError(
-            f"the run could not write ({str(error).splitlines()[0]})", remedy, file=folder
+            f"the run could not read or write ({str(error).splitlines()[0]})", remedy, file=folder
         ) from None
     return text
 

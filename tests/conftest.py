@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 from filelock import FileLock
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from support import cli, shared
 
@@ -13,6 +13,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=40,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a slow example can outlast the whole suite
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -59,7 +60,9 @@ def ausgrid_project(common):
     data = shared("data/ausgrid")
 
     def write(folder):
-        made = cli("init", folder, data / "outages", "--customers", data / "customers.csv", "--year-starts", 7)
+        made = cli(
+            "init", folder, data / "outages", "--customers", data / "customers.csv", "--year-starts", 7
+        )
         assert made.code == 0, made.err
         with (folder / "feederwise.toml").open("a") as project:
             project.write('\n[[submissions]]\nregime = "aer"\n')

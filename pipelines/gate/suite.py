@@ -57,11 +57,13 @@ def _row(check: Check, result: Any, place: Callable[[Check, Any], str]) -> dict[
             cause = f"{check.expectation} could not be evaluated ({' '.join(str(part['exception_message']).split())})"
             raise InputError(cause, "Check that its arguments suit the column's type.", key=check.key)
     found = result.result
-    examples = zip(
+    pairs = zip(
         found.get("partial_unexpected_index_list") or (),
         found.get("partial_unexpected_list") or (),
         strict=False,
     )
+    # Under a named index, a label comes as a dict.
+    examples = [(at[check.data.index.name] if isinstance(at, dict) else at, value) for at, value in pairs]
     observed = "; ".join(
         f"{place(check, label)}: {f'{v:.4g}' if isinstance(v, float) else v}" for label, v in examples
     )

@@ -9,8 +9,9 @@ WITH adding AS (
         CASE WHEN stepped THEN logged_customer_minutes ELSE customers * length_min END AS own_customer_minutes,
         adds::INTEGER AS interruptions,
         CASE WHEN adds THEN round(length_min * 60000)::BIGINT ELSE 0 END AS outage_ms,
-        CASE WHEN adds THEN customers - coalesce(reinterrupted, 0) ELSE 0 END AS customers_interrupted,
-        CASE WHEN adds THEN try_cast(own_customer_minutes * 60000 AS BIGINT) ELSE 0 END AS customer_ms,
+        -- NULL, not 0, for a whole feeder of unknown size.
+        CASE WHEN counted THEN interruptions * (customers - coalesce(reinterrupted, 0)) ELSE 0 END AS customers_interrupted,
+        CASE WHEN counted THEN interruptions * try_cast(own_customer_minutes * 60000 AS BIGINT) ELSE 0 END AS customer_ms,
         CASE WHEN adds THEN coalesce(
             energy_kwh, load_kw * CASE WHEN stepped THEN own_customer_minutes / customers ELSE length_min END / 60
         ) / 1000 END AS ens_mwh,

@@ -53,14 +53,17 @@ FROM numbered
 WINDOW whole AS (PARTITION BY feeder_id, interruption)
 QUALIFY count(*) OVER whole > 1;
 
+-- The margin keeps 0.05 h from falling a rounding short of 3 minutes.
+CREATE OR REPLACE TEMP MACRO is_sustained(minutes) AS
+    CASE WHEN getvariable('sustained_inclusive') THEN minutes >= getvariable('sustained_min') - 1e-9
+        ELSE minutes > getvariable('sustained_min') + 1e-9 END;
+
 CREATE OR REPLACE TEMP VIEW timed AS
 SELECT measured.*,
     whole_min IS NOT NULL AS merged,
     coalesce(leads, true) AS leads,
     coalesce(whole_min, duration_min) AS length_min,
-    -- The margin keeps 0.05 h from falling a rounding short of 3 minutes.
-    CASE WHEN getvariable('sustained_inclusive') THEN length_min >= getvariable('sustained_min') - 1e-9
-        ELSE length_min > getvariable('sustained_min') + 1e-9 END AS sustained,
+    is_sustained(length_min) AS sustained,
     fault IS NULL AND sustained AS counted,
     fault IS NULL AND NOT sustained AS momentary
 FROM measured LEFT JOIN merged_rows USING (source_id, row);

@@ -20,7 +20,7 @@ OUTAGES = Table(
         Column("start_time", "TIMESTAMP", "Start on the local clock"),
         Column("start_utc", "TIMESTAMP", "Start in UTC; the local clock where no time zone is given"),
         number("duration_min", "Elapsed time", "min"),
-        flag("sustained", "Longer than the regime's threshold"),
+        flag("sustained", "Its own length passes the regime's threshold"),
         number("customers", "Customers interrupted, as logged or, in a logbook, all on the feeder"),
         Column("interruptions", "INTEGER", "What the row adds to the count of sustained interruptions"),
         number("outage_min", "What the row adds to their summed length", "min"),
