@@ -57,7 +57,7 @@ class Study:
         failing = np.flatnonzero(network.failures_per_year > 0)
         gain = self._gain(saved[:, failing], base)
         order = np.argsort(-gain, axis=1, kind="stable")
-        halved, rows = np.repeat([0, 1], len(failing)), failing[order].ravel()
+        halved, rows = np.repeat([0, 1], len(failing)), failing[order].ravel().tolist()
         ranking = {
             "halved": [HALVED[which] for which in halved],
             "rank": np.tile(np.arange(len(failing)) + 1, 2),

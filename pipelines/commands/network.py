@@ -10,9 +10,8 @@ from pydantic import ConfigDict, Field
 from feederwise.models.errors import InputError
 from feederwise.pipelines.output import add_format, print_table
 from feederwise.pipelines.project.network import Scenarios, StudyKeys
-from feederwise.pipelines.project.switching import SwitchingKeys
 from feederwise.pipelines.read_flags import add_read_flags, read_options
-from feederwise.pipelines.switching_flags import add_switching_flags, checked, given_flags
+from feederwise.pipelines.switching_flags import add_switching_flags, checked, given_flags, switching_keys
 from feederwise.transforms.reading.options import DETECT, ReadOptions
 from feederwise.transforms.reading.toml import Section, read_toml
 
@@ -111,32 +110,20 @@ def run(args: argparse.Namespace) -> None:
 
 def _keys(args: argparse.Namespace) -> StudyKeys:
     """A flag that would change nothing is wrong usage: the user expects it to count."""
-    values, switching = given_flags(args, StudyKeys), given_flags(args, SwitchingKeys)
-    is_switching = args.model == "switching"
-    for is_wrong, rule in (
-        (switching and not is_switching, "the switching model's flags need --model switching"),
-        (
-            is_switching and (args.method or args.max_failures or args.list),
-            "--method, --max-failures and --list need --model meshed",
-        ),
-        (args.load_points and not args.list, "--load-point goes with --list"),
-        (args.scope and (args.list or args.rank), "--scope does not go with --list or --rank"),
-        (
-            args.ri_weights and not (args.rank or args.scenario_file),
-            "--ri-weights goes with --rank or --scenarios",
-        ),
-        (args.rank and args.method not in (None, "exact"), "--rank uses the method exact"),
-        (
-            args.max_failures and not args.list and args.method in (None, "exact"),
-            "--max-failures goes with --method emcs, --method bounds or --list",
-        ),
+    meshed, truncates = args.model != "switching", args.method in ("emcs", "bounds")
+    for flag, given, fits, needs in (
+        ("--method", args.method, meshed, "--model meshed"),
+        ("--list", args.list, meshed, "--model meshed"),
+        ("--max-failures", args.max_failures, truncates or args.list, "--method emcs or bounds, or --list"),
+        ("--load-point", args.load_points, args.list, "--list"),
+        ("--scope", args.scope, not (args.list or args.rank), "the indices or --scenarios"),
+        ("--ri-weights", args.ri_weights, args.rank or args.scenario_file, "--rank or --scenarios"),
+        ("--rank", args.rank, not truncates, "--method exact"),
     ):
-        if is_wrong:
-            args.usage_error(rule)
-    if args.list:
-        values |= {"method": "emcs"}
-    switching |= {"fails_to_open": dict(args.fails_to_open or ())}
-    return checked(args, StudyKeys, values | {"switching": checked(args, SwitchingKeys, switching)})
+        if given and not fits:
+            args.usage_error(f"{flag} goes only with {needs}")
+    values = given_flags(args, StudyKeys) | {"switching": switching_keys(args)}
+    return checked(args, StudyKeys, values | ({"method": "emcs"} if args.list else {}))
 
 
 def network_table(

@@ -39,7 +39,7 @@ def assemble(kinds: Rows, parts: Rows, loads: Rows, sources: Rows) -> Network:
     )
     island = islands(network)
     if (cut_off := island[network.load_points.node]).any():
-        reached = [network.nodes[node] for node in np.flatnonzero(island == cut_off[cut_off > 0][0])]
+        reached = named(np.flatnonzero(island == cut_off[cut_off > 0][0]), network.nodes)
         remedy = f"It reaches only {listed(reached)}. Correct a node's name, or add a component or source."
         loads.refuse(cut_off > 0, "id", "has no path to a source", remedy)
     return network

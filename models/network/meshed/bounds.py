@@ -16,6 +16,8 @@ from feederwise.models.units import Floats
 
 ALL_CUTS_UP_TO = 20  # sections; with more, cuts are listed to the next order
 USUAL_ORDER = 3
+_HIGHEST_ORDER = 6
+_NEGLIGIBLE = 0.01  # of the unavailability
 _PAIRS_AT_ONCE = 1_000_000
 
 
@@ -51,15 +53,22 @@ def _from_cuts(network: Network, max_failures: int | None) -> Solution:
     found = {SOURCE: np.zeros(5)}
     for target in reductions.targets:
         if target not in found:
-            found[target] = _load_point(reductions.at(target), max_failures)
-            lower, _, left_out = found[target][2:]
-            if not max_failures and left_out > 0.1 * max(lower, 0):
-                raise TooLargeError
+            reduced = reductions.at(target)
+            found[target] = load_point_bounds(reduced, max_failures) if max_failures else _deepened(reduced)
     columns = np.array([found[target] for target in reductions.targets]).T
     return Solution.between(columns[:2], columns[2:4], left_out=columns[4])
 
 
-def _load_point(reduced: Reduced, max_failures: int | None) -> Floats:
+def _deepened(reduced: Reduced) -> Floats:
+    """List longer cuts until those that are left out hardly matter."""
+    for order in (None, *range(USUAL_ORDER + 1, _HIGHEST_ORDER + 1)):
+        found = load_point_bounds(reduced, order)
+        if found[4] <= _NEGLIGIBLE * max(found[2], 0):
+            return found
+    raise TooLargeError
+
+
+def load_point_bounds(reduced: Reduced, max_failures: int | None) -> Floats:
     """Bounds on the frequency, bounds on the unavailability, and the probability past the listed cuts.
 
     Equations 4.3 to 4.6 hold for the full list of cuts. A cut that is not listed is down only in states with

@@ -48,7 +48,7 @@ def listing(
     network: Network, what: str, load_points: list[int], max_failures: int | None = None
 ) -> tuple[Columns, list[str]]:
     """The rows of one of `COLUMNS`, and remarks. Sections are numbered from 1, for each load point anew."""
-    reductions, rows, left_out = Reductions(network), [], []
+    reductions, rows, left_out = Reductions(network, len(load_points)), [], []
     for load_point in load_points:
         reduced = reductions.at(reductions.targets[load_point])
         if what == "sections":

@@ -12,8 +12,8 @@ from feederwise.models.network.meshed.sections import SOURCE, STEP, Kind, Sectio
 from feederwise.models.units import Floats
 
 MAX_COMPONENTS = 100_000
-MAX_WORK = 60_000_000  # in steps of about a tenth of a microsecond, over all load points
-_MAX_WORK_FOR_ONE = MAX_WORK // 5
+MAX_WORK = 150_000_000  # in steps of about a tenth of a microsecond, over all load points
+_MAX_WORK_FOR_ONE = 15_000_000
 _WORK_TO_MERGE = 25
 
 
@@ -29,12 +29,17 @@ class TooLargeError(InputError):
 
 
 class Budget:
-    """Counts work, not time, so that the same network is refused on every machine."""
+    """Counts work, not time, so that the same network is refused on every machine.
 
-    def __init__(self) -> None:
-        self._left, self._left_for_one = MAX_WORK, _MAX_WORK_FOR_ONE
+    Each load point brings its share of the whole, so a network that is far too large is refused early.
+    """
+
+    def __init__(self, load_points: int) -> None:
+        self._share = MAX_WORK // load_points
+        self._left = self._left_for_one = _MAX_WORK_FOR_ONE
 
     def next_load_point(self) -> None:
+        self._left += self._share
         self._left_for_one = _MAX_WORK_FOR_ONE
 
     def spend(self, work: int) -> None:
@@ -111,12 +116,13 @@ class Reduced:
 class Reductions:
     """R1, R3 and R4 keep the blocks between the source and a load point. R2 then merges their sections."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, asked: int | None = None) -> None:
+        """`asked` is how many load points will be reduced, if not all."""
         if len(network.components.id) > MAX_COMPONENTS:
             raise TooLargeError
         self._sections, targets = sections_of(network)
         self.targets: list[int] = targets.tolist()
-        self._budget = Budget()
+        self._budget = Budget(asked or len(set(self.targets)))
         ends = self._sections.ends
         self._feeding = {
             vertex: block
