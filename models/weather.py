@@ -27,7 +27,7 @@ class Thresholds:
 
 
 def hourly_states(weather: Mapping[str, Floats], limits: Thresholds) -> Ints:
-    """Each hour's position in HOURLY_STATES. An hour is known where the first quantity that we judge by is."""
+    """Each hour's position in HOURLY_STATES. It is known where the first quantity judged by is."""
     floors = {
         "wind": limits.wind_m_s,
         "precipitation": limits.precipitation_mm,

@@ -49,6 +49,7 @@ def segmented(power: Floats, segments: int, probability: Floats | None = None) -
 
 def combined(first: Levels, second: Levels, segments: int) -> Levels:
     """The sum of two independent sources."""
+    first, second = (segmented(table.power, segments, table.probability) for table in (first, second))
     power = np.add.outer(first.power, second.power).ravel()
     return segmented(power, segments, np.outer(first.probability, second.probability).ravel())
 

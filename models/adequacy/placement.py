@@ -14,7 +14,7 @@ MAX_STEPS = 100
 def energy_outage_h(
     outage_h: Floats, short_h: Floats, lolp: Floats, energy_share_when_short: Floats
 ) -> Floats:
-    """Hours of mean load that are lost. Output tends to fall short when the load is high, so those weigh more."""
+    """Hours of mean load lost. Output tends to fall short at high load, so those hours weigh more."""
     when_short = ratio_or_zero(energy_share_when_short, lolp)
     otherwise = ratio_or_zero(1 - energy_share_when_short, 1 - lolp)
     return short_h * when_short + (outage_h - short_h) * otherwise

@@ -1,6 +1,6 @@
 """Adequacy as published: generation and load are taken as independent (Almuhaini, equations 6.4 to 6.12)."""
 
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -18,16 +18,14 @@ def capacity_tables(plant: Plant, ratios: Floats, segments: int) -> list[Levels]
     for ratio in ratios:
         parts = [segmented(output * ratio, segments) for output in plant.outputs]
         parts += [table.scaled(ratio) for table in fleet]
-        if len(parts) > 1:
-            # A sum costs the product of the tables' lengths, so its parts get at most SEGMENTS bands.
-            bands = max(1, min(segments, int(SEGMENTS / max(ratio, 1))))
-            parts = [segmented(part.power, bands, part.probability) for part in parts]
-        tables.append(reduce(lambda first, second: combined(first, second, bands), parts))
+        # A sum costs the product of the tables' lengths, so its parts get at most SEGMENTS bands.
+        bands = max(1, min(segments, int(SEGMENTS / max(ratio, 1))))
+        tables.append(reduce(partial(combined, segments=bands), parts))
     return tables
 
 
 def published(demand: Demand, plant: Plant, ratios: Floats, segments: int = SEGMENTS) -> Adequacy:
-    """LOLP by convolution (equation 6.4), and transition rates level by level. A battery has no place here."""
+    """LOLP by convolution (equation 6.4), and transition rates level by level. It takes no battery."""
     levels = segmented(demand.load, segments)
     losses = [table.loss(levels.power) for table in capacity_tables(plant, ratios, segments)]
     lolp, shortfall = (np.array(losses) @ levels.probability).T
@@ -39,7 +37,7 @@ def published(demand: Demand, plant: Plant, ratios: Floats, segments: int = SEGM
 
 
 def _rates(load: Floats, levels: Levels, plant: Plant, ratios: Floats) -> tuple[Floats, Floats]:
-    """Equations 6.10 and 6.12: the output's rates of crossing each load level, weighted by its probability."""
+    """Equations 6.10 and 6.12: the output's rates of crossing each load level, times its probability."""
     output = np.asarray(plant.output)
     if np.ptp(output) == 0:
         # A steady output crosses no level. Table 6.8 then counts the load's crossings of the output.

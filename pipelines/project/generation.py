@@ -1,4 +1,4 @@
-"""`[generation]`: distributed generation to study at the load points. The command checks its flags here too."""
+"""`[generation]`: distributed generation to study at the load points."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,7 +31,7 @@ class IslandKeys(Section):
 class UnitKeys(IslandKeys):
     rcr: dict[str, Ratio] = Field(
         min_length=1,
-        description="Nameplate over peak load for each source, a series or `conventional`, as { roofs = 0.5 }",
+        description="Nameplate over peak load of each series or `conventional`, as { roofs = 0.5 }",
     )
     at: tuple[str, ...] = Field(default=(), description="The load points that get it; none named: all")
     standby: bool | None = Field(

@@ -85,7 +85,7 @@ def _positions(points: LoadPoints, names: Sequence[str], key: str) -> list[int]:
 
 
 def _loads_of(points: LoadPoints, at: Sequence[int], stated: Mapping[str, str]) -> list[str]:
-    """What `generation.loads` says of the load point, else of its sector, else the default or the sector's profile."""
+    """The load stated for the load point, else for its sector, else the default, else a sector's profile."""
     targets = [*filter(None, dict.fromkeys(points.sector)), "default", *points.id]
     known, given = set(map(name_key, targets)), {name_key(target): load for target, load in stated.items()}
     for target in stated:
@@ -154,6 +154,10 @@ def _place(
         "SELECT year, model, saifi, saidi_h FROM out.network_indices JOIN core.load_points ON name = id "
         "WHERE scope = 'load_point' ORDER BY year, position"
     )
+    if unit.critical_share < 1:
+        note(
+            f"SAIFI and SAIDI with the unit {name!r} are those of the critical load; its ENS counts all load."
+        )
     frames: dict[Table, list[pd.DataFrame]] = {}
     for (year, model), own in supplies.groupby(["year", "model"]):
         supply = Supply(own["saifi"].to_numpy(), own["saidi_h"].to_numpy())

@@ -29,7 +29,7 @@ TABLE_6_11 = {  # A, AIF and AID for each sector
     (3, "solar"): (0.999731, 0.1658, 2.3604, 0.999676, 0.1715, 2.8371, 0.999644, 0.1086, 3.1223),
     (3, "wind"): (0.999738, 0.1351, 2.2942, 0.999698, 0.1767, 2.6456, 0.999642, 0.0992, 3.1324),
 }
-TABLE_6_12 = {  # SAIFI and SAIDI for each sector; the first is printed as 0.0670, which Table 6.11 does not give
+TABLE_6_12 = {  # SAIFI and SAIDI for each sector; the first is misprinted as 0.0670
     "conventional": (0.0666, 3.1596, 0.0666, 3.1661, 0.0670, 3.1902),
     "solar": (0.0667, 3.1878, 0.0670, 3.2097, 0.0641, 3.2228),
     "wind": (0.0653, 3.1847, 0.0672, 3.2009, 0.0636, 3.2233),

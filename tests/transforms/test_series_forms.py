@@ -59,17 +59,27 @@ FORMS = {
     "ending at :59": long("time,MW", lambda t, v: f"{t:%Y-%m-%d %H}:59:59,{v}"),
     "start and end": long("End time,Start time,MW", lambda t, v: f"{t + HOUR},{t},{v}"),
     "ranges": long("Date,Interval,MW", lambda t, v: f"{t:%Y-%m-%d,%H:00}-{t + HOUR:%H:00},{v}"),
+    "dated ranges, beside a forecast": long(
+        "Time,Day-ahead Total Load Forecast [MW],Actual Total Load [MW]",
+        lambda t, v: f"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M},9,{v}",
+    ),
     "date as above": long("Date,Hour,MW", lambda t, v: f"{'' if t.hour else t.date()},{t.hour},{v}"),
     "decoys": long(
         "Export date,Site,Time,Load (MW),Load (MVAr),Temperature (C),Price",
         lambda t, v: f"2024-05-01 10:00,North,{t},{v},{v / 3:.2f},{t.hour},{40 + t.day}",
     ),
-    "titles and units": long("Hourly load\nSite:,North\nYear:,2020\n\nTime,Load\n,MW", lambda t, v: f"{t},{v}"),
+    "titles and units": long(
+        "Hourly load\nSite:,North\nYear:,2020\n\nTime,Load\n,MW", lambda t, v: f"{t},{v}"
+    ),
     "unit in the title": long("Load of North (MW)\ntime,value", lambda t, v: f"{t},{v}"),
     "unit in a column": long("time,value,unit", lambda t, v: f"{t},{v * 1000:.0f},kW"),
     "two header rows": long("Time,Load,\n,MW,MVAr", lambda t, v: f"{t},{v},1.5"),
     "total and footnote": [*long("time,MW", lambda t, v: f"{t},{v}"), "Total,4800.5", "", "Source: SCADA"],
-    "repeated header": [*long("time,MW", lambda t, v: f"{t},{v}")[:99], "time,MW", *long("", lambda t, v: f"{t},{v}")[99:]],
+    "repeated header": [
+        *long("time,MW", lambda t, v: f"{t},{v}")[:99],
+        "time,MW",
+        *long("", lambda t, v: f"{t},{v}")[99:],
+    ],
     "parts and total": long("time,North MW,South MW,Total MW", lambda t, v: f"{t},1.5,{v - 1.5:.2f},{v}"),
     "numbered parts": long("time,Feeder 1 (MW),Feeder 2 (MW)", lambda t, v: f"{t},1.5,{v - 1.5:.2f}"),
     "15 minutes": finer("time,MW", 15),
@@ -79,13 +89,27 @@ FORMS = {
         "Settlement Date,Settlement Period,Demand MW",
         *(f"{t.date()},{2 * t.hour + half},{v}" for t, v in PAIRS for half in (1, 2)),
     ],
-    "hour and minute": ["Year,Month,Day,Hour,Minute,MW", *(f"{t:%Y,%m,%d,%H},{m},{v}" for t, v in PAIRS for m in (0, 30))],
+    "hour and minute": [
+        "Year,Month,Day,Hour,Minute,MW",
+        *(f"{t:%Y,%m,%d,%H},{m},{v}" for t, v in PAIRS for m in (0, 30)),
+    ],
     "a row a day": wide("Date,Unit," + ",".join(map(str, range(1, 25))), lambda d: f"{d.date()},MW,"),
-    "a row a day, H0": wide("Year,Month,Day,Unit," + ",".join(f"H{h}" for h in range(24)), lambda d: f"{d:%Y,%m,%d},MW,"),
+    "a row a day, H0": wide(
+        "Year,Month,Day,Unit," + ",".join(f"H{h}" for h in range(24)), lambda d: f"{d:%Y,%m,%d},MW,"
+    ),
+    "a row a day, columns sorted as text": [
+        "Date,Unit," + ",".join(f"H{hour}" for hour in sorted(range(1, 25), key=str)),
+        *(
+            f"{d.date()},MW," + ",".join(str(v[hour - 1]) for hour in sorted(range(1, 25), key=str))
+            for d, v in DAYS
+        ),
+    ],
     "a row a day, ending": wide("Date,Unit," + clocks(30, 30), lambda d: f"{d:%d%b%Y},MW,", 2),
-    "a row a day, to 0:00": wide("Date,Unit," + clocks(30, 30).replace("24:", "0:"), lambda d: f"{d.date()},MW,", 2),
+    "a row a day, to 0:00": wide(
+        "Date,Unit," + clocks(30, 30).replace("24:", "0:"), lambda d: f"{d.date()},MW,", 2
+    ),
     "a row a day, starting": wide("Date,Unit," + clocks(0, 15), lambda d: f"{d.date()},MW,", 4),
-}  # fmt: skip
+}
 
 
 def assert_twin(path, **options):
@@ -224,6 +248,9 @@ def test_clock_changes_without_a_zone_are_flagged(tmp_path):
         (["date,MW", *(f"{day.date()},{v[0]}" for day, v in DAYS)], "load", "every 24 hours"),
         (long("time,site,MW", lambda t, v: f"{t},A,{v}\n{t},B,{v + 1}"), "load", "share their time"),
         (long("time,MW", lambda t, v: f"{t},-{v}"), "load", "no value above zero"),
+        (long("time,kW", lambda t, v: f"{t:%d/%m %Hh},{v}"), "load", "days cannot be told from 'time'"),
+        (["time,kWh", *(f"{t},{at}" for at, t in enumerate(TIMES))], "load", "meter's register"),
+        (["time,kW", *(f"{t},5" for t in stamps("2021-01-01", 99, 0.5))], "load", "less than a minute"),
         (["time,MW"], "load", "no rows of numbers"),
         (["Dear all,", "here is the load."], "load", "no rows of numbers"),
     ],

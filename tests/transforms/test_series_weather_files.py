@@ -54,7 +54,7 @@ def test_epw_is_its_tmy3_twin(tmp_path, greensboro):
     head = ["LOCATION,Greensboro,NC,USA,Custom,723170,36.10,-79.95,-5.0,273", *["COMMENTS 1,"] * 6]
     lines = [
         f"{date[6:]},{date[:2]},{date[3:5]},{time[:2]},60,?9?9,{air},1,50,99000,0,0,300,{ghi},{dni},{dhi},0,0,0,0,"
-        f"180,{wind if at != 7 else 999},5,5,16,77777,0,{'099999999' if at == 9 else '999999999'},0,0,0,88,0,999,99"
+        f"180,{wind if at != 7 else 999},5,5,16,77777,0,{9 * (at != 9)}99999999,0,0,0,88,0,999,99"
         for at, (date, time, air, ghi, dni, dhi, wind) in enumerate(
             table[["Date (MM/DD/YYYY)", "Time (HH:MM)", "temp_air", "ghi", "dni", "dhi", "wind_speed"]].values
         )
@@ -91,7 +91,7 @@ def test_noaa_metric_and_packed_reports(tmp_path):
         tmp_path / "lcd.csv",
         "STATION,DATE,REPORT_TYPE,HourlyPrecipitation,HourlyPresentWeatherType,HourlyWindGustSpeed,HourlyWindSpeed",
         (
-            f"USW00014739,{t:%Y-%m-%dT%H:%M:%S},FM-15,{'T' if at else '1.2s'},{'' if at else '+SN:03 |SN:73 |'},,3.4"
+            f"USW00014739,{t:%Y-%m-%dT%H:%M:%S},FM-15,{'T,' if at else '1.2s,+SN:03 |SN:73 |'},,3.4"
             for at, t in enumerate(times)
         ),
     )
@@ -99,7 +99,8 @@ def test_noaa_metric_and_packed_reports(tmp_path):
         tmp_path / "isd.csv",
         "STATION,DATE,WND,TMP,AA1,MW1",
         (
-            f'725090,{t:%Y-%m-%dT%H:%M:%S},"090,1,N,0034,1","+0234,1","01,{0 if at else 12:04},9,1","{10 if at else 95},1"'
+            f'725090,{t:%Y-%m-%dT%H:%M:%S},"090,1,N,0034,1","+0234,1",'
+            f'"01,{0 if at else 12:04},9,1","{10 if at else 95},1"'
             for at, t in enumerate(times)
         ),
     )
@@ -141,3 +142,12 @@ def test_ausgrid():
         True,
     )
     assert np.allclose(found.series.values["power"], hourly, equal_nan=True)
+
+
+def test_wind_height_is_taken_from_the_header(tmp_path):
+    def output(header, **options):
+        path = write(tmp_path / "a.csv", f"time,{header}", (f"{t},7.5" for t in stamps("2021-06-01", 24)))
+        request = Request("x", "wind", [path], SeriesOptions(**options))
+        return as_power(read(path, "wind", **options)[0].series, request).values["power"][0]
+
+    assert output("wind_speed_80m (m/s)") == output("wind (m/s)", height_m=80) < output("wind speed 10 m/s")

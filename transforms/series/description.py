@@ -63,6 +63,7 @@ class Series:
     site: Site | None = None
     full_power: float = 1.0  # the nameplate, or a load's peak
     in_mw: bool = False
+    wind_height_m: float = 10.0  # at which its wind speed was measured; the standard mast
 
     @property
     def hours(self) -> Ints:

@@ -25,11 +25,12 @@ _WMO_STORMS = (17, 18, 19, 56, 57, 66, 67, 72, 73, 74, 75, 86, *range(89, 100))
 _AUTOMATIC_STORMS = (18, 54, 55, 56, 64, 65, 66, 72, 73, 86, 87, *range(89, 100))
 _METAR_STORM = r"TS|SQ|FC|GR|HAIL|FZ:?\d? ?(RA|DZ)|(^|[ +])SN(:0\d| |$)"
 _EPW_STORM = r"^'?([0-8]|\d[6-8]|\d\d[6-8]|\d{3}[12])"
-_FLAG = Unit("", "flag")
+_FLAG = Unit("codes", "flag")
 
 _EPW_NAMES = {
     0: "year", 1: "month", 2: "day", 3: "hour ending", 4: "minute", 6: "dry bulb", 13: "global horizontal",
-    14: "direct normal", 15: "diffuse horizontal", 21: "wind speed", 27: "present weather", 33: "precipitation",
+    14: "direct normal", 15: "diffuse horizontal", 21: "wind speed",
+    27: "present weather", 33: "precipitation",
 }  # fmt: skip
 
 
@@ -91,9 +92,7 @@ def _tmy3(cells: Cells) -> dict[str, Values]:
         if (at := _position(names, "Lprecip quantity (hr)")) is not None:
             depth[(read_numbers(cells.block.column(at), ".")[0] != 1) & (depth > 0)] = np.nan
         if _is_in_tenths(depth[depth > 0]):
-            note(
-                f"{cells.sheet.place}: its precipitation is in tenths of a millimetre, whatever the header says."
-            )
+            note(f"{cells.sheet.place}: its precipitation is in tenths of a mm, whatever the header says.")
             found["precipitation"] = replace(found["precipitation"], unit=Unit("0.1 mm", "depth", 0.1, True))
     if (at := _position(names, "PresWth (METAR code)")) is not None:
         found["storm"] = _storms(
@@ -127,7 +126,7 @@ def _epw(cells: Cells) -> dict[str, Values]:
 
 
 def _local_climatological(cells: Cells) -> dict[str, Values]:
-    """`T` is a trace, and `s` marks a suspect value. Version 1 has whole miles an hour; version 2 is metric."""
+    """`T` is a trace, and `s` marks a suspect value. Version 1 has whole mph; version 2 is metric."""
     names, found = cells.header.names, {}
 
     def read(quantity: str, unit: str, *spellings: str) -> None:

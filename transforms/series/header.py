@@ -13,35 +13,40 @@ from feederwise.transforms.reading.headers import Header, find_header, is_value
 from feederwise.transforms.reading.options import ReadOptions
 from feederwise.transforms.reading.values import Unreadable, is_blank
 from feederwise.transforms.reading.values.times import parse_clock
+from feederwise.transforms.series.description import DAY_MIN
 from feederwise.transforms.series.vocabulary import quantity_in, time_part
 
 STEPS_A_DAY = (24, 48, 96, 144, 288)
+_CLOCK = re.compile(r"(?<![\d.])(\d\d?[:h.]\d\d(:\d\d)?( ?[ap]m)?|\d\d? ?[ap]m)(?!\d)", re.IGNORECASE)
 _RUN = 3  # rows of numbers in a row, which no title has
 
 
 def slots(names: Sequence[str]) -> dict[int, float]:
-    """In a sheet with a row for each day: the columns of its steps, with each one's number or clock minute."""
+    """Where a row holds a day: the columns of its steps in order, each with its number or clock minute."""
     if len(names) < STEPS_A_DAY[0]:
         return {}
     groups: dict[str, dict[int, float]] = {}
     for position, name in enumerate(names):
-        if clock := re.search(r"\d\d?[:h.]\d\d(?::\d\d)?(?: ?[ap]m)?|\d\d? ?[ap]m", name, re.IGNORECASE):
+        if clock := _CLOCK.search(name):
             try:
                 moment = parse_clock(clock[0])
             except Unreadable:
                 continue
             if moment and moment.second is not None:
-                # A spreadsheet keeps 24:00 as a date and a time.
                 groups.setdefault("clock", {})[position] = moment.second / 60
         elif number := re.fullmatch(r"(\D*)(\d{1,3})(?:\.0+)?(\D*)", name):
             groups.setdefault(f"#{number[1].casefold()}", {})[position] = int(number[2])
     for kind, group in groups.items():
-        labels = np.array(list(group.values()))
-        if kind == "clock" and len(group) in STEPS_A_DAY:
-            return group
+        last = max(group)
+        if kind == "clock" and group[last] == 0 and list(group.values())[:-1] == sorted(group.values())[1:]:
+            group[last] = DAY_MIN  # the midnight that ends the day
+        ordered = dict(sorted(group.items(), key=lambda slot: slot[1]))
+        labels = np.array(list(ordered.values()))
+        if kind == "clock" and len(group) in STEPS_A_DAY and (np.diff(labels) == DAY_MIN / len(group)).all():
+            return ordered
         fits = any(len(group) - steps in (0, steps // 24) for steps in STEPS_A_DAY)
         if kind != "clock" and fits and labels[0] <= 1 and (np.diff(labels) == 1).all():
-            return group
+            return ordered
     return {}
 
 

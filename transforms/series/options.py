@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from feederwise.models.adequacy.output import Site
 from feederwise.models.errors import InputError
 from feederwise.transforms.reading.keys import ReadKeys
 
@@ -69,14 +70,20 @@ class SeriesOptions(ReadKeys):
         le=360,
         description="Where it faces, clockwise from north; else towards the equator",
     )
-    height_m: float = Field(
-        default=10, ge=1, le=500, description="Height at which the wind speed was measured"
+    height_m: float | None = Field(
+        default=None, ge=1, le=500, description="Height of the wind's measurement; else the header's, or 10"
     )
     hub_height_m: float = Field(default=80, ge=1, le=500, description="Height of a turbine's hub")
     power_curve: tuple[tuple[float, float], ...] = Field(
         default=(),
         description="Pairs of speed in m/s and power in any unit, up to the cut-out; else a generic turbine",
     )
+
+    @property
+    def site(self) -> Site | None:
+        return (
+            None if self.latitude is None or self.longitude is None else Site(self.latitude, self.longitude)
+        )
 
     @field_validator("timezone")
     @classmethod
@@ -113,12 +120,12 @@ class Request:
     options: SeriesOptions
     flag: str | None = None
 
-    def option(self, key: str, value: str = "...") -> str:
+    def option(self, key: str, value: str = "VALUE") -> str:
         """An option as this user would write it."""
         if self.flag:
-            return f"{self.flag} {key}={value}"
-        is_bare = value in ("...", "true") or value.replace(".", "").isdigit()
-        return f"`{key} = {value if is_bare else f'{chr(34)}{value}{chr(34)}'}` under [series.{self.name}]"
+            return "--timezone" if key == "timezone" else f"{self.flag} {key}={value}"
+        written = f'"{value}"' if value.islower() else value
+        return f"`{key} = {written}` under [series.{self.name}]"
 
     def error(self, cause: str, remedy: str) -> InputError:
         if len(self.files) == 1:

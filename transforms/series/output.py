@@ -26,9 +26,7 @@ def as_power(series: Series, request: Request) -> Series:
 
 
 def _solar(series: Series, request: Request) -> Floats:
-    options, weather, site = request.options, series.values, series.site
-    if options.latitude is not None and options.longitude is not None:
-        site = output.Site(options.latitude, options.longitude)
+    options, weather, site = request.options, series.values, request.options.site or series.site
     offset = series.timeline.utc_offset_min
     if "poa" in weather:
         irradiance, array = weather["poa"], "in the plane of the measurement"
@@ -41,7 +39,7 @@ def _solar(series: Series, request: Request) -> Floats:
     else:
         remedy = f"Give {request.option('latitude')}, the longitude and the time zone"
         if options.tilt_deg:
-            raise request.error("does not say where the sun stands, which a tilted array needs", f"{remedy}.")
+            raise request.error("does not say where the sun stands, which a tilt needs", f"{remedy}.")
         irradiance, array = weather["ghi"], f"lying flat. {remedy} to tilt it"
     note(f"{request.name}: the output is that of a fixed solar array {array}.")
     return output.solar_output(irradiance, weather)
@@ -49,10 +47,12 @@ def _solar(series: Series, request: Request) -> Floats:
 
 def _wind(series: Series, request: Request) -> Floats:
     options = request.options
+    turbine = "the given" if options.power_curve else "a generic"
+    height_m = options.height_m or series.wind_height_m
     note(
-        f"{request.name}: the output is that of {'the given' if options.power_curve else 'a generic'} turbine at "
-        f"{options.hub_height_m:g} m, from wind measured at {options.height_m:g} m (options height_m, "
+        f"{request.name}: the output is that of {turbine} turbine at "
+        f"{options.hub_height_m:g} m, from wind measured at {height_m:g} m (options height_m, "
         "hub_height_m and power_curve)."
     )
     curve = options.power_curve or output.GENERIC_CURVE
-    return output.wind_output(series.values["wind"], options.height_m, options.hub_height_m, curve)
+    return output.wind_output(series.values["wind"], height_m, options.hub_height_m, curve)

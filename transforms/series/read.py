@@ -28,7 +28,7 @@ from feederwise.transforms.series.rules import CODES, bit, give_reason, has, is_
 from feederwise.transforms.series.stamps import read_layout
 from feederwise.transforms.series.timeline import Starts, place
 from feederwise.transforms.series.values import is_needed, read_values
-from feederwise.transforms.series.vocabulary import DIMENSIONS, PER_UNIT, quantity_in
+from feederwise.transforms.series.vocabulary import DIMENSIONS, PER_UNIT, height_in, quantity_in
 
 MAX_REPEATS = 0.01  # of the readings; more means that the file holds several series
 SUN_DOWN_DEG = 102  # zenith angle at which no part of an hour sees the sun
@@ -62,9 +62,7 @@ def read_series(request: Request) -> Read:
         [~np.isnan([v.numbers for v in part.values.values()]).all(axis=0) for part in parts]
     )
     starts = place([part.stamps for part in parts], has_value, form, request)
-    site = form.site
-    if options.latitude is not None and options.longitude is not None:
-        site = Site(options.latitude, options.longitude)
+    site = options.site or form.site
     first_hour, last_hour = int(np.nanmin(starts.minute) // 60), int(np.nanmax(starts.minute) // 60)
     quantities = list(dict.fromkeys(quantity for part in parts for quantity in part.values))
     readings = {quantity: _readings(quantity, parts, starts) for quantity in quantities}
@@ -90,6 +88,10 @@ def read_series(request: Request) -> Read:
         Series(request.name, first_hour, {}, starts.timeline, site), parts, starts.step_min, readings, hours
     )
     series = replace(read.series, values=_whole_enough(read, request))
+    if wind := parts[0].values.get("wind"):
+        series = replace(
+            series, wind_height_m=options.height_m or height_in(wind.columns) or series.wind_height_m
+        )
     read = replace(read, series=_with_full_power(series, read, request) if "power" in hours else series)
     _tell(read, request)
     return read
@@ -131,7 +133,7 @@ def _part(sheet: Sheet, request: Request) -> Part:
     if not cells:
         raise sheet.error(
             "has no rows of numbers",
-            f"Give a table of hourly values, or name the row of its header with {request.option('header_row')}.",
+            f"Give a table of hourly values, or name its header row with {request.option('header_row')}.",
         )
     layout = read_layout(cells, request)
     if form.values is None:
@@ -148,7 +150,7 @@ def _readings(quantity: str, parts: list[Part], starts: Starts) -> Readings:
     columns: list[tuple[Floats, Bools, Bools, Bools]] = []
     for part in parts:
         none = np.zeros(len(part.stamps.row), bool)
-        found = part.values.get(quantity, Values(np.where(none, 0, np.nan), none, "", None))
+        found = part.values.get(quantity, Values(np.full(len(none), np.nan), none, "", None))
         unit = found.unit or PER_UNIT
         value = (found.numbers + unit.shift) * unit.factor * (60 / starts.step_min if unit.per_step else 1)
         summary = summary_rows(part.cells) if part.form.reports else none
@@ -180,7 +182,7 @@ def _check(readings: Readings, step_min: int, form: Format, night: Bools | None,
             raise request.error(
                 f"has {len(repeats):,} readings that share their time with another value, the first at "
                 f"{shown(repeats.min())}",
-                f"If it holds several sites or quantities, keep one; {request.option('sheet')} chooses a sheet.",
+                f"If it holds several sites or meters, keep one; {request.option('sheet')} chooses a sheet.",
             )
     hourly.check_values(readings, step_min, is_load=request.kind == "load")
     if night is not None and (readings.reasons == 0).any():
@@ -218,7 +220,8 @@ def _whole_enough(read: Read, request: Request) -> dict[str, Floats]:
         start = shown((read.series.first_hour + starts[lengths.argmax()]) * 60, read.series.timeline.typical)
         problems.append(
             f"too many gaps: {missing.sum():,} of its {len(missing):,} hours ({missing.mean():.0%}) have no "
-            f"{quantity}; the longest gap is {lengths.max():,} h from {start}.{first_quarantined(read, quantity)}"
+            f"{quantity}; the longest gap is {lengths.max():,} h from {start}."
+            + first_quarantined(read, quantity)
         )
     if not values.keys() - {"storm", "temperature"} and problems:
         raise request.error(
@@ -236,6 +239,11 @@ def _with_full_power(series: Series, read: Read, request: Request) -> Series:
             f"gives {unit.name} at uneven steps, so that its power cannot be told",
             "Give one step throughout.",
         )
+    rises = np.diff(hours.value[~np.isnan(hours.value)])
+    if unit.per_step and len(rises) >= 47 and (rises >= 0).all() and (rises > 0).mean() > 0.25:
+        raise request.error(
+            f"gives {unit.name} that only rise, as a meter's register does", "Give the energy of each step."
+        )
     highest, stated = float(np.nanmax(hours.value)), request.options.nameplate
     what = "peak" if request.kind == "load" else "nameplate"
     if highest <= 0:
@@ -247,7 +255,7 @@ def _with_full_power(series: Series, read: Read, request: Request) -> Series:
         )
     if not stated and has(hours.flags, "spike")[np.nanargmax(hours.value)]:
         note(
-            f"{request.name}: its {what} of {highest / unit.factor:g}, which scales everything, is a spike at "
+            f"{request.name}: its {what} of {highest / unit.factor:g}, which sets the scale, is a spike at "
             f"{shown(series.hours[np.nanargmax(hours.value)] * 60, series.timeline.typical)}. If that is an "
             f"error, give {request.option('drop', 'spike')} or {request.option('nameplate')}."
         )
@@ -257,8 +265,7 @@ def _with_full_power(series: Series, read: Read, request: Request) -> Series:
 def _tell(read: Read, request: Request) -> None:
     series, first = read.series, read.parts[0].values
     columns = ", ".join(
-        f"{quantity} from {found.columns}"
-        + (f" in {found.unit.name or 'codes'}" if found.unit else ", with no unit")
+        f"{quantity} from {found.columns} [{found.unit.name if found.unit else 'no unit'}]"
         for quantity, found in first.items()
         if quantity in series.values
     )

@@ -24,6 +24,8 @@ from feederwise.transforms.series.options import Request
 from feederwise.transforms.series.vocabulary import is_decoy_date, marks_end, time_part, utc_offset_min
 
 YEAR_DAYS = (364, 365, 366)
+_YEARS = {days * steps: DAY_MIN // steps for days in YEAR_DAYS for steps in STEPS_A_DAY}  # values -> minutes
+_RANGE_END = r" (-|–|to) \d+[-/.]\d+[-/.]\d+ .*"  # of 01.01.2020 00:00 - 01.01.2020 00:15
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ def _time_columns(cells: Cells) -> dict[str, int]:
     found: dict[str, list[int]] = {}
     for position, name in enumerate(cells.header.names):
         texts, part = sample(cells.block.column(position)), time_part(name)
+        texts = [re.sub(_RANGE_END, "", text) for text in texts]
         if not texts:
             continue
         if sum(map(is_number, texts)) > len(texts) / 2:
@@ -66,10 +69,11 @@ def _time_columns(cells: Cells) -> dict[str, int]:
         if part:
             found.setdefault(part, []).append(position)
 
-    def rank(position: int) -> tuple[bool, int, bool, bool]:
+    def rank(position: int) -> tuple[bool, int, bool, bool, bool]:
         name, column = cells.header.names[position], cells.block.column(position)
         variety = len(distinct(column)[0]).bit_length()
-        return is_decoy_date(name), -variety, utc_offset_min(name) is not None, bool(marks_end(name))
+        is_utc, is_local = utc_offset_min(name) is not None, "local" in words(name)
+        return is_decoy_date(name), -variety, is_utc, not is_local, bool(marks_end(name))
 
     return {part: min(positions, key=rank) for part, positions in found.items()}
 
@@ -81,7 +85,10 @@ def _fields(moments: Moments) -> Floats:
 
 
 def _dates(cells: Cells, position: int) -> Floats:
-    column, order = cells.block.column(position), cells.options.dates
+    column, order = (
+        pc.replace_substring_regex(cells.block.column(position), _RANGE_END, ""),
+        cells.options.dates,
+    )
     moments = read_moments(column, order or "dmy")
     if order:
         return _fields(moments)
@@ -129,7 +136,7 @@ def _days_from_parts(cells: Cells, at: dict[str, int]) -> tuple[Floats, bool]:
 
 
 def _periods(stamps: Stamps, period: Floats, first: int, steps: int) -> Stamps:
-    """Numbered periods of a day. Days of 23 and 25 hours count on from midnight, unless a number is left out."""
+    """Numbered periods. Days of 23 and 25 hours count on from midnight, unless a number is left out."""
     index, step = period - first, DAY_MIN // steps
     index[(index < 0) | (index >= steps * 25 // 24) | (index % 1 > 0)] = np.nan
     overrun = index >= steps
@@ -186,35 +193,52 @@ def _by_day(stamps: Stamps, cells: Cells, labels: dict[int, float]) -> Stamps:
         # An hour that a clock change takes away or adds is an empty cell on the other days.
         changed = _periods(spread, np.where(filled, periods, np.nan), int(label[0]), steps)
         return replace(_periods(spread, periods, int(label[0]), steps), since_midnight=changed.since_midnight)
-    label += DAY_MIN * np.cumsum(np.diff(label, prepend=0) < 0)
+    if (np.diff(list(labels)) != 1).sum() == 1 and (np.diff(list(labels)) < 0).any():
+        raise cells.sheet.error("has days that do not begin at midnight", "Give a row for each time instead.")
     stamps = _on_clock(spread, np.tile(label, len(cells)), "")
     return replace(stamps, ending=False) if label[0] == 0 else stamps
 
 
-def _by_position(cells: Cells, at: dict[str, int], request: Request) -> Stamps:
-    """Values with no dates, from the first step of 1 January. A blank line between them is a gap."""
-    rows, step = np.arange(len(cells)), request.options.step_min
-    years = {days * steps: (days, DAY_MIN // steps) for days in YEAR_DAYS for steps in STEPS_A_DAY}
-    lines = cells.block.rows - cells.block.rows[0]
-    has_gaps = len(cells.header.names) == 1 and len(rows) not in years and lines[-1] < 1.5 * len(rows)
-    position = (lines if has_gaps else rows).astype(float)
+def _positions(cells: Cells, at: dict[str, int]) -> tuple[Floats, int | None]:
+    """Each row's number of steps from the first, and the step where a column of hours gives it."""
+    rows = np.arange(len(cells))
     if "hour" in at:
-        count = read_numbers(cells.block.column(at["hour"]), ".")[0]
-        if count[0] in (0, 1) and (np.diff(count) >= 1).all() and np.median(np.diff(count)) == 1:
-            position = count - count[0]
-    size = int(position[-1]) + 1
-    if step is None and size not in years and (size % 24 or size > 24 * 366):
+        column = cells.block.column(at["hour"])
+        count = read_numbers(column, ".")[0]
+        if count[0] in (0, 1) and (np.diff(count) >= 1).all() and count[-1] < 1.5 * len(rows):
+            return count - count[0], None
+        times = len(distinct(column)[0])
+        if times in STEPS_A_DAY and len(rows) % times == 0 and "month" not in at:
+            return rows.astype(float), DAY_MIN // times
+    if at and len(rows) not in _YEARS:
+        names = ", ".join(repr(cells.header.names[position]) for position in at.values())
+        raise cells.error(0, f"its days cannot be told from {names}", "Give each row a date, with its year.")
+    tries = [rows]
+    if len(cells.header.names) == 1 and np.ptp(cells.block.rows) < 1.5 * len(rows):
+        # A blank line is a gap, if the year needs it.
+        tries += [cells.block.rows - first for first in (cells.block.rows[0], cells.header.last_row + 1)]
+    whole = [one for one in tries if one[-1] + 1 in _YEARS] + [one for one in tries if one[-1] % 24 == 23]
+    return (whole or tries[1:] or tries)[0].astype(float), None
+
+
+def _by_position(cells: Cells, at: dict[str, int], request: Request) -> Stamps:
+    """Values with no dates, from the first step of 1 January."""
+    position, step = _positions(cells, at)
+    size, step = int(position[-1]) + 1, request.options.step_min or step
+    if step is None and size not in _YEARS and (size % 24 or size > 24 * 366):
         raise cells.sheet.error(
             f"has {size:,} values and no dates, and a year has 8,760 or 8,784 hours",
             f"Add a column of times or, if no value is missing, give {request.option('step_min', '60')}.",
         )
-    step = step or years.get(size, (0, 60))[1]
+    step = step or _YEARS.get(size, 60)
     year = calendar.LEAP_YEAR if size * step == 366 * DAY_MIN else calendar.COMMON_YEAR
     note(
-        f"{cells.sheet.place}: no dates, so its {size:,} values are taken as steps of {step} minutes from the "
-        f"start of 1 January. If the step is another, give {request.option('step_min')}."
+        f"{cells.sheet.place}: no dates, so its {size:,} values are taken as steps of {step} minutes from "
+        f"the start of 1 January. If the step is another, give {request.option('step_min')}."
     )
-    return Stamps(rows, calendar.midnight(year) + position * step, step_min=step, undated=True)
+    return Stamps(
+        np.arange(len(cells)), calendar.midnight(year) + position * step, step_min=step, undated=True
+    )
 
 
 def read_layout(cells: Cells, request: Request) -> Layout:

@@ -36,6 +36,8 @@ def place(parts: Sequence[Stamps], has_value: Bools, form: Format, request: Requ
     known = ~np.isnan(written) & (by_day | ~overrun)
     if len(np.unique(written[known])) < 2:
         raise request.error("has fewer than two readable times", "Give a series of hourly or finer steps.")
+    if np.median(np.diff(np.unique(written[known]))) < 0.9:
+        raise request.error("has readings less than a minute apart", "Give means over a minute or more.")
 
     minute = written[known].round().astype(np.int64)
     step = 60 if form.reports else _step(minute, parts, request)
@@ -139,8 +141,9 @@ def _from_clock(minute: Ints, lag: int, has_value: Bools, standard: int, request
     if request.options.clock == "local" or not skipped.any():
         return utc + standard
     note(
-        f"{request.name}: it has a reading at {shown(minute[skipped][0])}, which the clocks of {zone} skipped, "
-        f"so it is read as standard time. If it follows daylight saving, give {request.option('clock', 'local')}."
+        f"{request.name}: it has a reading at {shown(minute[skipped][0])}, which the clocks of {zone} "
+        "skipped, so it is read as standard time. "
+        f"If it follows daylight saving, give {request.option('clock', 'local')}."
     )
     return minute.astype(float)
 

@@ -87,8 +87,8 @@ def _power_columns(cells: Cells, found: dict[int, str | None], request: Request)
     names = cells.header.names
     has_weather = bool(set(found.values()) & {*DIMENSIONS, "speed"} - {"power", "wind"})
     if has_weather:  # there, a bare "wind" or "solar" is weather too
-        found = {at: kind for at, kind in found.items() if kind == "load" or unit_in(names[at], "power")
-                 or kind == "generation" or (kind is None and request.kind == "load")}  # fmt: skip
+        sure = ("load", "generation", "power", *(None,) * (request.kind == "load"))
+        found = {at: kind for at, kind in found.items() if kind in sure or unit_in(names[at], "power")}
     own = _SOURCES if request.kind == "generation" else (request.kind,)
     tiers: list[Sequence[str | None]] = [own, ("generation",) * (request.kind != "load"), ("power",), (None,)]
     if len(found) == 1 and not has_weather:
@@ -96,12 +96,13 @@ def _power_columns(cells: Cells, found: dict[int, str | None], request: Request)
     columns = next(filter(None, ([at for at in found if found[at] in tier] for tier in tiers)), [])
     if len(columns) > 1:
         columns = [at for at in columns if not _is_counter(cells, at)] or columns
+        columns = [at for at in columns if not {"forecast", "dc"} & set(words(names[at]))] or columns
         totals = [at for at in columns if {"total", "sum", "gesamt"} & set(words(names[at]))]
         if len(totals) == 1:
             return totals
         # Plants or areas numbered alike make up one whole. Years and scenarios side by side do not.
         shapes = {re.sub(r"\d+", "#", header_key(names[at])) for at in columns}
-        apart = r"(?<!\d)(19|20)\d\d(?!\d)|(?i:scenario|case|year|forecast)|^\D*$"
+        apart = r"(?<!\d)(19|20)\d\d(?!\d)|(?i:scenario|case|year)|^\D*$"
         if len(columns) > 1 and (len(shapes) > 1 or any(re.search(apart, names[at]) for at in columns)):
             cause = f"has several columns that could be its {request.kind}"
             raise _which(cells, columns, cause, f"{request.option('column')}; '*' adds them all up")
@@ -130,14 +131,12 @@ def _sheet_unit(cells: Cells, dimensions: Sequence[str]) -> Unit | None:
     """From a column of units, or from a title such as `Load in kW`."""
     for position, name in enumerate(cells.header.names):
         if header_key(name) in ("unit", "units", "uom", "unidade", "unidad", "unite", "einheit"):
-            units = {
-                name_key(text): text for text in distinct(cells.block.column(position))[0].to_pylist() if text
-            }
+            texts = distinct(cells.block.column(position))[0].to_pylist()
+            units = {unit_in(text, *dimensions): text for text in texts if text}
             if len(units) > 1:
-                raise cells.sheet.error(
-                    f"has rows in {' and '.join(units.values())}", "Keep those of one unit."
-                )
-            return unit_in("".join(units.values()), *dimensions)
+                cause = f"has rows in {' and '.join(map(repr, units.values()))}"
+                raise cells.sheet.error(cause, "Keep those of one unit.")
+            return next(iter(units), None)
     titles = " ".join(cell for row in cells.sheet.head[: cells.header.row - 1] for cell in row)
     said = re.findall(r"(?:[(\[]|\bin |\bunits?:? )([a-z/2]{2,6})\b", titles, re.IGNORECASE)
     named = {unit_in(text, *dimensions) for text in said} - {None}
@@ -196,6 +195,8 @@ def _weather(
     for quantity, positions in columns.items():
         if not is_needed(quantity, request):
             continue
+        # Where rain stands beside precipitation, it is a part of it.
+        positions = [at for at in positions if "precipitation" in words(names[at])] or positions
         if len(positions) > 1:
             cause = f"has several columns of {quantity}"
             raise _which(cells, positions, cause, request.option(f"columns.{quantity}"))
@@ -204,7 +205,8 @@ def _weather(
         said = {str(key): unit for key, unit in options.units.items()}.get(quantity)
         said = said or (options.unit if len(columns) == 1 else None)
         unit = _stated_unit(said, [dimension], cells) if said else unit_in(name, dimension)
-        if unit is None and dimension == "irradiance" and 300 < np.nanmax(numbers, initial=0) < 1600:
+        least = 50 if quantity in ("dni", "dhi") else 400
+        if unit is None and dimension == "irradiance" and least < np.nanmax(numbers, initial=0) < 1600:
             unit = unit_in("W/m2", dimension)  # no other unit gives such numbers
         if unit is None:
             cause, remedy = f"names no unit for {name!r}", f"Give {request.option(f'units.{quantity}')}"

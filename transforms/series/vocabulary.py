@@ -128,6 +128,12 @@ def utc_offset_min(name: str) -> int | None:
     return (int(found[2]) * 60 + int(found[3] or 0)) * int(f"{found[1]}1") if found else 0
 
 
+def height_in(name: str) -> int | None:
+    """Of a header such as `wind_speed_100m` or `WS50M`, in metres."""
+    found = re.search(r"(?:^| )(\d{1,3}) m(?! s)(?: |$)", " ".join(words(name)))
+    return int(found[1]) if found else None
+
+
 def is_decoy_date(name: str) -> bool:
     return bool(set(words(name)) & _set("export exported updated created modified issued published printed"))
 
@@ -138,7 +144,7 @@ _QUANTITIES = {
         "id code flag flags quality status uncert dst weekday dow week holiday latitude longitude lat lon "
         "elevation price rrp cost eur usd var kvar mvar kvarh mvarh reactive voltage kv pf frequency hz "
         "humidity pressure direction dir dew dewpoint wet apparent feels soil cell module clearsky "
-        "extraterrestrial precipitable probability"
+        "extraterrestrial precipitable probability zenith azimuth angle"
     ),
     "gust": _set("gust gusts rajada racha rafale rafales boe boen windgust"),
     "precipitation": _set(
@@ -146,7 +152,7 @@ _QUANTITIES = {
     ),
     "temperature": _set("temperature temp tamb temperatura temperatur lufttemperatur drybulb bulb"),
     "poa": _set("poa plane gti tilted"),
-    "dni": _set("dni beam"),
+    "dni": _set("dni"),
     "dhi": _set("dhi diffuse dif difusa"),
     "ghi": _set(
         "ghi irradiance irradiation radiation insolation irradiancia radiacao radiacion rayonnement "
@@ -166,14 +172,12 @@ _QUANTITIES = {
 
 
 def quantity_in(name: str) -> str | None:
-    """A weather quantity with `speed` for the wind's; `load`, `solar`, `wind`, `generation`, `power`; `other`."""
+    """A key of the table above, or `power` where only the unit tells. `speed` is the wind's."""
     found = set(words(name))
     quantity = next((quantity for quantity, names in _QUANTITIES.items() if found & names), None)
     unit = unit_in(name, "irradiance", "speed", "power")
     if quantity in (None, "solar", "wind") and unit and unit.dimension != "power":
         return "ghi" if unit.dimension == "irradiance" else "speed"
-    if quantity == "dni" and "normal" not in found and "dni" not in found and "horizontal" in found:
-        return "other"
-    if quantity == "ghi" and "direct" in found:
+    if quantity == "ghi" and found & {"direct", "beam"}:
         return "dni" if "normal" in found else "other"
-    return quantity or ("power" if unit else None)
+    return quantity or ("power" if unit or name == "P" else None)

@@ -65,8 +65,8 @@ def rate_rows(database: Database, weather: Series, limits: model.Thresholds) -> 
     left_out = int(failures["failures"][~joined].sum())
     if left_out:
         note(
-            f"{weather.name}: {left_out:,} of {failures['failures'].sum():,} failures fall outside its hours or "
-            "outside the log's whole months, and are left out of the weather rates."
+            f"{weather.name}: {left_out:,} of {failures['failures'].sum():,} failures fall outside its hours "
+            "or outside the log's whole months, and are left out of the weather rates."
         )
     failures = failures.assign(position=position)[joined]
 

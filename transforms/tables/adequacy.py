@@ -68,7 +68,7 @@ GENERATION_INDICES = Table(
 
 RANKING = Table(
     "out.generation_ranking",
-    "Where one unit helps most: the best 100 load points, each with the unit alone. A saving below 0 is a rise.",
+    "The 100 load points at which the unit alone helps most. A saving below 0 is a rise.",
     (
         YEAR,
         MODEL,

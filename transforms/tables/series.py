@@ -122,7 +122,7 @@ WEATHER_RATES = Table(
             "INTEGER",
             "Calendar year in which the reporting year starts; empty for all years together",
         ),
-        text("scope", "`system` or `feeder`"),
+        text("scope", "`system` or, for all years together, `feeder`"),
         text("name", "The feeder; `system` for the system"),
         text("weather", "`normal` or `adverse`"),
         count("hours", "Hours of this weather"),
