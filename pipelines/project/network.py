@@ -31,36 +31,44 @@ DeviceName = Literal["", "switch", "fuse", "recloser", "breaker"]
 class TypeKeys(Section):
     """The columns of types.csv."""
 
-    failures_per_year: Amount | None = Field(None, description="Failures a year for each component")
-    failures_per_km_year: Amount | None = Field(None, description="Failures a year for each km")
-    repair_h: Amount | None = Field(None, description="Mean hours to repair or replace")
-    switching_h: Amount | None = Field(None, description="Hours to isolate a fault and restore around it")
-    temporary_per_year: Amount | None = Field(None, description="Temporary faults a year for each component")
-    temporary_per_km_year: Amount | None = Field(None, description="Temporary faults a year for each km")
-    maintenance_per_year: Amount | None = Field(None, description="Planned outages a year")
-    maintenance_h: Amount | None = Field(None, description="Hours that a planned outage takes")
+    failures_per_year: Amount | None = Field(default=None, description="Failures a year for each component")
+    failures_per_km_year: Amount | None = Field(default=None, description="Failures a year for each km")
+    repair_h: Amount | None = Field(default=None, description="Mean hours to repair or replace")
+    switching_h: Amount | None = Field(
+        default=None, description="Hours to isolate a fault and restore around it"
+    )
+    temporary_per_year: Amount | None = Field(
+        default=None, description="Temporary faults a year for each component"
+    )
+    temporary_per_km_year: Amount | None = Field(
+        default=None, description="Temporary faults a year for each km"
+    )
+    maintenance_per_year: Amount | None = Field(default=None, description="Planned outages a year")
+    maintenance_h: Amount | None = Field(default=None, description="Hours that a planned outage takes")
 
 
 class ComponentKeys(Section):
     """The columns of components.csv."""
 
-    from_node: Name | None = Field(None, description="Node at one end")
-    to_node: Name | None = Field(None, description="Node at the other end")
-    type: Name | None = Field(None, description="A type of types.csv, or of this scenario")
-    length_km: Amount | None = Field(None, description="Length in km")
-    feeder: Name | None = Field(None, description="Feeder that it belongs to")
-    device_from: DeviceName | None = Field(None, description='Device at from_node; "" for none')
-    device_to: DeviceName | None = Field(None, description='Device at to_node; "" for none')
-    normally_open: bool | None = Field(None, description="It is a tie")
-    remote: bool | None = Field(None, description="Its devices are remote-controlled")
-    capacity_mw: Amount | None = Field(None, description="Most load that a tie can take")
-    transfer_chance: float | None = Field(None, ge=0, le=1, description="Chance that a tie can take the load")
+    from_node: Name | None = Field(default=None, description="Node at one end")
+    to_node: Name | None = Field(default=None, description="Node at the other end")
+    type: Name | None = Field(default=None, description="A type of types.csv, or of this scenario")
+    length_km: Amount | None = Field(default=None, description="Length in km")
+    feeder: Name | None = Field(default=None, description="Feeder that it belongs to")
+    device_from: DeviceName | None = Field(default=None, description='Device at from_node; "" for none')
+    device_to: DeviceName | None = Field(default=None, description='Device at to_node; "" for none')
+    normally_open: bool | None = Field(default=None, description="It is a tie")
+    remote: bool | None = Field(default=None, description="Its devices are remote-controlled")
+    capacity_mw: Amount | None = Field(default=None, description="Most load that a tie can take")
+    transfer_chance: float | None = Field(
+        default=None, ge=0, le=1, description="Chance that a tie can take the load"
+    )
 
 
 class ScenarioKeys(Section):
-    types: dict[str, TypeKeys] = Field({}, description="Types to change or add, by name")
-    components: dict[str, ComponentKeys] = Field({}, description="Components to change or add, by id")
-    remove: list[Name] = Field([], description="Ids of components to take out")
+    types: dict[str, TypeKeys] = Field(default={}, description="Types to change or add, by name")
+    components: dict[str, ComponentKeys] = Field(default={}, description="Components to change or add, by id")
+    remove: list[Name] = Field(default=[], description="Ids of components to take out")
 
     def edit(self, name: str) -> "Edit":
         from feederwise.transforms.networks.edits import Edit
@@ -78,17 +86,22 @@ Scenarios = Annotated[dict[str, ScenarioKeys], AfterValidator(_not_base)]
 
 
 class StudyKeys(Section):
-    model: Literal["meshed", "switching"] = Field("meshed", description="The network model")
-    method: Literal["exact", "emcs", "bounds"] = Field("exact", description="How the meshed model is solved")
+    model: Literal["meshed", "switching"] = Field(default="meshed", description="The network model")
+    method: Literal["exact", "emcs", "bounds"] = Field(
+        default="exact", description="How the meshed model is solved"
+    )
     max_failures: int | None = Field(
-        None,
+        default=None,
         ge=1,
         description="Most sections down at once, for `emcs` (default 3) and `bounds` (default: chosen)",
     )
     ri_weights: list[Amount] = Field(
-        [0.25] * 4, min_length=4, max_length=4, description="Weights of SAIFI, SAIDI, ASUI and ENS in RI"
+        default=[0.25] * 4,
+        min_length=4,
+        max_length=4,
+        description="Weights of SAIFI, SAIDI, ASUI and ENS in RI",
     )
-    switching: SwitchingKeys = Field(SwitchingKeys(), description="Settings of the switching model")
+    switching: SwitchingKeys = Field(default=SwitchingKeys(), description="Settings of the switching model")
 
     @field_validator("ri_weights")
     @classmethod
@@ -116,7 +129,7 @@ class NetworkKeys(StudyKeys, ReadKeys):
     folder: InputPath = Field(
         description="A network folder, or the name of a shipped network such as rbts_bus4"
     )
-    scenarios: Scenarios = Field({}, description="Changed networks to compare, by name")
+    scenarios: Scenarios = Field(default={}, description="Changed networks to compare, by name")
 
     @field_validator("folder", mode="wrap")
     @classmethod
