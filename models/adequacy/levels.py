@@ -36,15 +36,19 @@ def running_sum(values: Floats) -> Floats:
     return np.concatenate(([0.0], np.cumsum(values)))
 
 
+def _sums(level: Ints, values: Floats) -> Floats:
+    return np.asarray(np.bincount(level, values), float)
+
+
 def segmented(power: Floats, segments: int, probability: Floats | None = None) -> Levels:
     """Tables 6.4 and 6.5: `segments` bands to each per unit, each standing for its mean; 0 stands alone."""
     weight = np.ones(len(power)) if probability is None else probability
     band = np.maximum(np.ceil((power - TIE) * segments), 0).astype(np.int64)
     if band.max() > 10 * len(band):
         band = np.unique(band, return_inverse=True)[1]
-    total = np.bincount(band, weight)
+    total = _sums(band, weight)
     used = total > 0
-    return Levels(np.bincount(band, weight * power)[used] / total[used], total[used] / total.sum())
+    return Levels(_sums(band, weight * power)[used] / total[used], total[used] / total.sum())
 
 
 def combined(first: Levels, second: Levels, segments: int) -> Levels:
@@ -57,7 +61,7 @@ def combined(first: Levels, second: Levels, segments: int) -> Levels:
 def with_failures(table: Levels, availability: float) -> Levels:
     """Table 6.3: a unit that is down gives nothing, whatever its source offers."""
     power, level = np.unique(np.append(0.0, table.power), return_inverse=True)
-    return Levels(power, np.bincount(level, np.append(1 - availability, availability * table.probability)))
+    return Levels(power, _sums(level, np.append(1 - availability, availability * table.probability)))
 
 
 def capacity_outage_table(fleet: Fleet) -> tuple[Levels, Floats]:
@@ -76,8 +80,6 @@ def capacity_outage_table(fleet: Fleet) -> tuple[Levels, Floats]:
             raise InputError(
                 f"The units give more than {MAX_LEVELS:,} levels of capacity", "Round their capacities."
             )
-        frequency = np.bincount(
-            level, np.append(frequency * out + crossings, frequency * (1 - out) - crossings)
-        )
-        probability = np.bincount(level, np.append(probability * out, probability * (1 - out)))
+        frequency = _sums(level, np.append(frequency * out + crossings, frequency * (1 - out) - crossings))
+        probability = _sums(level, np.append(probability * out, probability * (1 - out)))
     return Levels(power_mw / fleet.capacity_mw.sum(), probability), frequency

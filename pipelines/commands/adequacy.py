@@ -15,7 +15,7 @@ from feederwise.pipelines.read_flags import add_read_flags
 from feederwise.pipelines.switching_flags import checked, given_flags
 from feederwise.transforms.notes import note
 from feederwise.transforms.reading.keys import ReadKeys
-from feederwise.transforms.series.options import Kind, Request, SeriesOptions
+from feederwise.transforms.series.options import DEFAULTS, Kind, Request, SeriesOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -164,8 +164,8 @@ def adequacy_rows(
     island: IslandKeys | None = None,
     segments: int = 1000,
     tables: bool = False,
-    load_options: SeriesOptions | None = None,
-    generation_options: SeriesOptions | None = None,
+    load_options: SeriesOptions = DEFAULTS,
+    generation_options: SeriesOptions = DEFAULTS,
 ) -> list[dict[str, Any]]:
     """A row for each ratio and method or, with `tables`, for each level of capacity and of demand."""
     import numpy as np
@@ -181,10 +181,8 @@ def adequacy_rows(
     if rcr is not None and not (len(rcr) and all(0 <= ratio <= 1000 for ratio in rcr)):
         raise InputError("The rated capacity ratio is out of range", "Give ratios from 0 to 1000.")
     island = island or IslandKeys()
-    demand = _load(load, load_options or SeriesOptions())
-    sources = [
-        _source(one, technology or "generation", generation_options or SeriesOptions()) for one in generation
-    ]
+    demand = _load(load, load_options)
+    sources = [_source(one, technology or "generation", generation_options) for one in generation]
     if rcr is None:
         own = _own_ratios(demand, sources)
         rcr, mix = [sum(own)], mix or own

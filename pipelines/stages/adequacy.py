@@ -130,9 +130,9 @@ def _adequacy(
     names = {"unit": name, "load": load if isinstance(load, str) else load.name}
     sweep = [row | {"chosen": row["rcr"] == unit.ratio} for row in case.rows(ratios, solved)]
     levels = case.level_rows(unit.ratio, SHOWN_SEGMENTS, 1 if mechanics.standby else mechanics.availability)
-    years = context.years()
+    year = context.year()
     for table, rows in ((ADEQUACY, sweep), (PROBABILITY_TABLES, levels)):
-        context.database.append(table, [{"year": year} | names | row for year in years for row in rows])
+        context.database.append(table, [{"year": year} | names | row for row in rows])
     return solved
 
 
@@ -158,6 +158,7 @@ def _place(
         note(
             f"SAIFI and SAIDI with the unit {name!r} are those of the critical load; its ENS counts all load."
         )
+    report_year = context.year()
     frames: dict[Table, list[pd.DataFrame]] = {}
     for (year, model), own in supplies.groupby(["year", "model"]):
         supply = Supply(own["saifi"].to_numpy(), own["saidi_h"].to_numpy())
@@ -166,5 +167,7 @@ def _place(
             adequacy = {load: by_method[method] for load, by_method in solved.items()}
             for table, columns in placement_tables(points, supply, study, adequacy):
                 frames.setdefault(table, []).append(pd.DataFrame(columns | names))
+                if year != report_year:
+                    break  # the indices come first; the studies are for the report year
     for table, parts in frames.items():
         context.database.append(table, pd.concat(parts))

@@ -18,7 +18,7 @@ def run(context: Context) -> None:
         return
     from feederwise.transforms.series.options import Request
     from feederwise.transforms.series.output import as_power
-    from feederwise.transforms.series.read import read_series
+    from feederwise.transforms.series.read import Read, read_series
     from feederwise.transforms.series.store import store_output, store_read, store_rules
 
     store_rules(database)
@@ -27,19 +27,18 @@ def run(context: Context) -> None:
         raise InputError(
             "is the name of a unit that needs no series", "Rename it.", key="series.conventional"
         )
-    weathers = [name for name, keys in project.series.items() if keys.kind == "weather"]
-    reads = {}
+    weathers: dict[str, Read] = {}
     for name, keys in sorted(project.series.items(), key=lambda entry: bool(entry[1].weather)):
         request = Request(
             name, keys.kind, keys.file, keys.model_copy(update={"timezone": keys.timezone or zone})
         )
         if keys.weather:
             check_name(keys.weather, weathers, "weather series", f"series.{name}.weather")
+            source = weathers[keys.weather]
         else:
-            reads[name] = read_series(request)
-            store_read(database, reads[name], request, context.folder)
-        source = reads[keys.weather or name]
-        if keys.kind != "weather" and "power" not in source.series.values:
+            source = read_series(request)
+            store_read(database, source, request, context.folder)
+        if keys.kind == "weather":
+            weathers[name] = source
+        elif "power" not in source.series.values:
             store_output(database, as_power(source.series, request), request, source)
-        if keys.kind != "weather":
-            reads.pop(name, None)

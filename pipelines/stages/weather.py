@@ -5,7 +5,7 @@ from feederwise.pipelines.project.weather import WeatherKeys
 from feederwise.pipelines.stages import Context
 from feederwise.pipelines.stages.series import check_name
 from feederwise.transforms.notes import note
-from feederwise.transforms.tables.outages import MONTHS
+from feederwise.transforms.tables.outages import COVERAGE
 from feederwise.transforms.tables.series import WEATHER_RATES, WEATHER_TRANSITIONS
 
 
@@ -39,7 +39,7 @@ def run(context: Context) -> None:
     limits = Thresholds(**keys.model_dump(exclude={"series", "repeat_typical_year"}))
     rows = list(transition_rows(weather, limits))
     database.append(WEATHER_TRANSITIONS, [{"year": year, **row} for year in context.years() for row in rows])
-    if not database.has_rows(MONTHS):
+    if not database.has_rows(COVERAGE):
         return
     if weather.timeline.typical and not keys.repeat_typical_year:
         return note(
@@ -51,12 +51,12 @@ def run(context: Context) -> None:
     elif weather.timeline.zone is None:
         clock = "is in UTC" if weather.timeline.is_bare_utc else "may keep standard time all summer"
         note(f"{name} is joined to the log on its stamps as written, but {clock}. Give the logs' `timezone`.")
-    rates = rate_rows(database, weather, limits)
+    rates = rate_rows(database, weather, limits, project.logs.timezone if project.logs else None)
     if not rates:
-        first, last = database.execute("SELECT min(month), max(month) FROM core.months").fetchall()[0]
+        first, last = database.execute("SELECT min(year), max(year) FROM core.coverage").fetchall()[0]
         decline(
-            f"the weather and the log do not overlap: {name} runs from {weather.span}, and the log from "
-            f"{first:%Y-%m} to {last:%Y-%m}",
-            "Give weather for at least one whole month of the log.",
+            f"the weather and the log do not overlap: {name} runs from {weather.span}, and the log's years "
+            f"from {first} to {last}",
+            "Give weather for the time that the log covers.",
         )
     database.append(WEATHER_RATES, rates)

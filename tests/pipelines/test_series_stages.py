@@ -38,9 +38,7 @@ def log_of(times, year):
     """SQL for a year's log with a failure at each time, and rows that are no failures."""
     return f"""
         INSERT INTO core.years (year, covered_h, complete) VALUES ({year}, 8760, true);
-        INSERT INTO core.months
-        SELECT {year}, make_date({year}, m, 1), 24 * day(last_day(make_date({year}, m, 1)))
-        FROM range(1, 13) t(m);
+        INSERT INTO core.coverage VALUES ({year}, '{year}-01-01', '{year + 1}-01-01');
         INSERT INTO core.outages (fate, sustained, planned, feeder, start_time)
         SELECT fate, sustained, planned, 'F1', unnest({[str(time) for time in times]}::TIMESTAMP[])
         FROM (VALUES ('counted', true, false), ('counted', false, false), ('counted', true, true),
@@ -66,7 +64,7 @@ def test_failures_meet_the_weather_of_their_own_hour(tmp_path):
     assert (adverse["failures_per_year"], normal["failures"]) == (3 * 4380, 1)
     leaving = "SELECT probability, per_year FROM out.weather_transitions WHERE per_year > 1000"
     assert database.execute(leaving).fetchall() == [(0.5, 4380)]
-    with pytest.raises(InputError, match=r"do not overlap.*2021-12-31.*2019-01"):
+    with pytest.raises(InputError, match=r"do not overlap.*2021-12-31.*2019"):
         run_project(tmp_path, WEATHER + "[weather]", prepare=log_of(["2019-01-01"], 2019))
 
 

@@ -1,8 +1,10 @@
--- Each clock hour, counted from 1970, of the months that the logs cover whole.
-SELECT year, unnest(range(first_hour, first_hour + month_h)) AS hour
+-- Each hour of the local clock, counted from 1970, that the logs cover. $zone is their time zone, or UTC.
+SELECT year, unnest(range(first_hour, end_hour)) AS hour
 FROM (
-    SELECT year, covered_h, epoch(month)::BIGINT // 3600 AS first_hour, 24 * day(last_day(month)) AS month_h
-    FROM core.months
+    SELECT
+        year,
+        epoch(timezone($zone, timezone('UTC', starts_utc)))::BIGINT // 3600 AS first_hour,
+        epoch(timezone($zone, timezone('UTC', ends_utc)))::BIGINT // 3600 AS end_hour
+    FROM core.coverage
 )
-WHERE covered_h >= month_h - 1  -- a clock change may take an hour
 ORDER BY hour

@@ -75,7 +75,7 @@ class Series:
         return f"{first} to {last}{' of a typical year' * self.timeline.typical}"
 
 
-def as_times(minutes: Ints) -> NDArray[np.datetime64]:
+def as_times(minutes: Ints | Floats) -> NDArray[np.datetime64]:
     return minutes.astype("datetime64[m]").astype("datetime64[us]")
 
 

@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 
 from feederwise.models.adequacy.output import Site
 from feederwise.models.units import Bools, Floats
-from feederwise.transforms.notes import note
 from feederwise.transforms.reading.arrays import Texts, lengths, matches
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.cells import Cells
@@ -92,8 +91,9 @@ def _tmy3(cells: Cells) -> dict[str, Values]:
         if (at := _position(names, "Lprecip quantity (hr)")) is not None:
             depth[(read_numbers(cells.block.column(at), ".")[0] != 1) & (depth > 0)] = np.nan
         if _is_in_tenths(depth[depth > 0]):
-            note(f"{cells.sheet.place}: its precipitation is in tenths of a mm, whatever the header says.")
-            found["precipitation"] = replace(found["precipitation"], unit=Unit("0.1 mm", "depth", 0.1, True))
+            found["precipitation"] = replace(
+                found["precipitation"], unit=Unit("0.1 mm, whatever the header says", "depth", 0.1, True)
+            )
     if (at := _position(names, "PresWth (METAR code)")) is not None:
         found["storm"] = _storms(
             np.isin(read_numbers(cells.block.column(at), ".")[0], _WMO_STORMS), names[at]

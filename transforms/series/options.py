@@ -110,6 +110,9 @@ class SeriesOptions(ReadKeys):
         return self
 
 
+DEFAULTS = SeriesOptions.model_validate({})
+
+
 @dataclass(frozen=True)
 class Request:
     """A series to read. `flag` is the command's flag for its options; a project has keys instead."""

@@ -7,7 +7,7 @@ import numpy as np
 from feederwise.models.adequacy.output import Site, sun_position
 from feederwise.models.errors import InputError
 from feederwise.models.units import Bools, Floats
-from feederwise.transforms.notes import note
+from feederwise.transforms.notes import collecting, note
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.cells import Cells, sheet_cells
 from feederwise.transforms.reading.sheets import open_sheets
@@ -135,9 +135,11 @@ def _part(sheet: Sheet, request: Request) -> Part:
             "has no rows of numbers",
             f"Give a table of hourly values, or name its header row with {request.option('header_row')}.",
         )
-    layout = read_layout(cells, request)
     if form.values is None:
+        layout = read_layout(cells, request)
         return Part(cells, form, layout.stamps, read_values(cells, layout, request))
+    with collecting(silent=True):  # a format's dates are no guess
+        layout = read_layout(cells, request)
     values = {
         quantity: found for quantity, found in form.values(cells).items() if is_needed(quantity, request)
     }
@@ -265,7 +267,8 @@ def _with_full_power(series: Series, read: Read, request: Request) -> Series:
 def _tell(read: Read, request: Request) -> None:
     series, first = read.series, read.parts[0].values
     columns = ", ".join(
-        f"{quantity} from {found.columns} [{found.unit.name if found.unit else 'no unit'}]"
+        (quantity if read.parts[0].form.values else f"{quantity} from {found.columns}")
+        + f" [{found.unit.name if found.unit else 'no unit'}]"
         for quantity, found in first.items()
         if quantity in series.values
     )

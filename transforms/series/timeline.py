@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from feederwise.models.units import Bools, Floats, Ints
 from feederwise.transforms.notes import note
@@ -30,7 +32,7 @@ def place(parts: Sequence[Stamps], has_value: Bools, form: Format, request: Requ
     reasons = np.zeros(len(written), np.int64)
     give_reason(reasons, np.isnan(written), "time_unreadable")
     by_day = options.timezone is not None and any(part.since_midnight for part in parts)
-    overrun = np.concatenate([_or(part.overrun, part, False) for part in parts])
+    overrun = _joined(parts, "overrun", False)
     if not by_day:
         give_reason(reasons, overrun & has_value, "no_such_time")
     known = ~np.isnan(written) & (by_day | ~overrun)
@@ -46,7 +48,7 @@ def place(parts: Sequence[Stamps], has_value: Bools, form: Format, request: Requ
     undated = any(part.undated for part in parts)
     if form.typical or _is_patchwork(minute):
         minute, undated = calendar.in_typical_year(minute), True
-    offsets = np.concatenate([_or(part.offset_min, part, np.nan) for part in parts])[known]
+    offsets = _joined(parts, "offset_min", np.nan)[known]
     if options.clock == "utc" or (options.clock is None and form.utc_offset_min is not None):
         offsets = np.full(len(minute), 0 if options.clock else form.utc_offset_min, float)
     standard = calendar.standard_offset_min(options.timezone, minute) if options.timezone else None
@@ -76,8 +78,9 @@ def place(parts: Sequence[Stamps], has_value: Bools, form: Format, request: Requ
     return Starts(result, reasons, step, Timeline(typical, options.timezone, standard))
 
 
-def _or(values: Floats | Bools | None, part: Stamps, default: float | bool) -> Floats:
-    return np.full(len(part.minute), default) if values is None else values  # type: ignore[return-value]
+def _joined(parts: Sequence[Stamps], field: str, default: float) -> NDArray[Any]:
+    found = [(getattr(part, field), len(part.minute)) for part in parts]
+    return np.concatenate([np.full(size, default) if values is None else values for values, size in found])
 
 
 def _step(minute: Ints, parts: Sequence[Stamps], request: Request) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 from feederwise.models.units import Bools
 from feederwise.models.weather import Thresholds, hourly_states
 from feederwise.transforms.notes import collecting
-from feederwise.transforms.series.options import Request, SeriesOptions
+from feederwise.transforms.series.options import DEFAULTS, Request
 from feederwise.transforms.series.read import read_series
 
 
@@ -19,5 +19,5 @@ def pvlib_year() -> Path:
 def adverse_hours() -> Bools:
     """Which of its 8,760 hours are adverse, in local standard time from the start of 1 January."""
     with collecting(silent=True):
-        weather = read_series(Request("Greensboro", "weather", [pvlib_year()], SeriesOptions())).series
+        weather = read_series(Request("Greensboro", "weather", [pvlib_year()], DEFAULTS)).series
     return hourly_states(weather.values, Thresholds()) == 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from feederwise.models.errors import InputError, did_you_mean
 from feederwise.models.units import Bools, Floats
-from feederwise.transforms.notes import note
+from feederwise.transforms.notes import listed, note
 from feederwise.transforms.reading.arrays import distinct
 from feederwise.transforms.reading.cells import Cells
 from feederwise.transforms.reading.columns import read_numbers
@@ -60,8 +60,7 @@ def _is_counter(cells: Cells, position: int) -> bool:
 
 
 def _listed(cells: Cells, positions: Sequence[int]) -> str:
-    names = [repr(cells.header.names[at][:40] or f"column {at + 1}") for at in positions[:12]]
-    return ", ".join(names) + f" and {len(positions) - 12} more" * (len(positions) > 12)
+    return listed((cells.header.names[at][:40] or f"column {at + 1}" for at in positions), 8)
 
 
 def _which(cells: Cells, positions: Sequence[int], cause: str, option: str) -> InputError:
@@ -162,7 +161,7 @@ def _single(
     if by_day:
         values = Values(numbers.ravel(), unreadable.ravel(), f"{names[0]!r} to {names[-1]!r}", unit)
     else:
-        values = Values(numbers.sum(axis=1), unreadable.any(axis=1), _listed(cells, columns), unit)
+        values = Values(numbers.sum(axis=1), unreadable.sum(axis=1) > 0, _listed(cells, columns), unit)
     if unit is None and (request.kind == "weather" or _may_be_speed(values, names, request)):
         raise cells.sheet.error(
             f"names no unit for {values.columns}, which may be power or weather",

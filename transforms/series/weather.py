@@ -20,7 +20,9 @@ WEEK_H = 168
 def transition_rows(weather: Series, limits: model.Thresholds) -> Iterator[dict[str, Any]]:
     before = np.full(weather.first_hour % 24, np.nan)
     values = {quantity: np.append(before, hours) for quantity, hours in weather.values.items()}
-    chains = [(1, model.HOURLY_STATES, model.hourly_states(values, limits))]
+    chains: list[tuple[int, tuple[str, ...], Ints]] = [
+        (1, model.HOURLY_STATES, model.hourly_states(values, limits))
+    ]
     if "wind" in values:
         chains.append((24, model.DAILY_STATES, model.daily_states(values, limits)))
     for step_h, names, states in chains:
@@ -51,9 +53,11 @@ def _states_by_clock(weather: Series, limits: model.Thresholds, clock_hours: Int
     return states[np.where(own[position] == clock_hours, position, -1)]
 
 
-def rate_rows(database: Database, weather: Series, limits: model.Thresholds) -> list[dict[str, Any]]:
+def rate_rows(
+    database: Database, weather: Series, limits: model.Thresholds, log_zone: str | None
+) -> list[dict[str, Any]]:
     """Nothing where the weather and the log share no time."""
-    covered = database.execute(script(__file__, "covered_hours")).fetchnumpy()
+    covered = database.execute(script(__file__, "covered_hours"), {"zone": log_zone or "UTC"}).fetchnumpy()
     state = _states_by_clock(weather, limits, covered["hour"])
     known = state != model.UNKNOWN
     if not known.any():
@@ -65,8 +69,8 @@ def rate_rows(database: Database, weather: Series, limits: model.Thresholds) -> 
     left_out = int(failures["failures"][~joined].sum())
     if left_out:
         note(
-            f"{weather.name}: {left_out:,} of {failures['failures'].sum():,} failures fall outside its hours "
-            "or outside the log's whole months, and are left out of the weather rates."
+            f"{weather.name}: {left_out:,} of {failures['failures'].sum():,} failures fall outside its "
+            "hours, and are left out of the weather rates."
         )
     failures = failures.assign(position=position)[joined]
 
@@ -77,10 +81,11 @@ def rate_rows(database: Database, weather: Series, limits: model.Thresholds) -> 
     cell = np.ravel_multi_index((year_at, state, week), shape)
     hours = np.bincount(cell, minlength=np.prod(shape)).reshape(shape).astype(float)
     rows = []
-    groups = [("system", "system", failures), *(("feeder", *group) for group in failures.groupby("feeder"))]
+    groups = [("system", "system", failures)]
+    groups += [("feeder", feeder, own) for feeder, own in failures.groupby("feeder")]
     for scope, name, own in groups:
         counts = np.bincount(cell[own["position"]], own["failures"], np.prod(shape)).reshape(shape)
-        periods = [(None, np.hstack(counts), np.hstack(hours))]
+        periods = [(None, np.hstack(list(counts)), np.hstack(list(hours)))]
         if scope == "system":
             periods += list(zip(years.tolist(), counts, hours, strict=True))
         for period, *weekly in periods:

@@ -14,7 +14,7 @@ INDICES = (
 
 ADEQUACY = Table(
     "out.adequacy",
-    "A unit against a load, as an island, at each rated capacity ratio. All paired hours serve every year.",
+    "A unit against a load at each rated capacity ratio. From all paired hours; for the report year.",
     (
         YEAR,
         UNIT,
@@ -37,7 +37,7 @@ ADEQUACY = Table(
 
 PROBABILITY_TABLES = Table(
     "out.adequacy_levels",
-    "Capacity and demand probability tables in bands of a tenth of the peak load.",
+    "Capacity and demand probability tables in bands of a tenth of the peak load, for the report year.",
     (
         YEAR,
         UNIT,
@@ -68,7 +68,7 @@ GENERATION_INDICES = Table(
 
 RANKING = Table(
     "out.generation_ranking",
-    "The 100 load points at which the unit alone helps most. A saving below 0 is a rise.",
+    "The 100 load points where the unit alone helps most, for the report year. A saving below 0 is a rise.",
     (
         YEAR,
         MODEL,
@@ -87,7 +87,7 @@ RANKING = Table(
 
 PENETRATION = Table(
     "out.generation_penetration",
-    "The system's indices as one load point after another gets the unit.",
+    "The system's indices as one load point after another gets the unit, for the report year.",
     (
         YEAR,
         MODEL,
