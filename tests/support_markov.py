@@ -1,5 +1,6 @@
 """Chains of many shapes whose steady state is known without the solver, and a context for the stages."""
 
+from datetime import datetime
 from fractions import Fraction
 from functools import reduce
 from types import SimpleNamespace
@@ -108,4 +109,4 @@ def stage_context(folder, **project):
     database = Database()
     database.create(all_tables().values())
     keys = SimpleNamespace(**{"stations": [], "state_models": [], "resources": None} | project)
-    return Context(keys, folder, database, 1, folder, folder, folder, report_year=2024)
+    return Context(keys, folder, database, 1, folder, folder, folder, started_utc=datetime(2024, 6, 1))

@@ -5,18 +5,18 @@ settles the slow ones. Neither subtracts, and all errors are measured relative t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from feederwise.models.compiled import compiled
-from feederwise.models.markov.chain import row_of_each, sparse
-from feederwise.models.units import Floats, Ints
+from feederwise.models.compiled import Kernel, compiled
+from feederwise.models.markov import kernels
+from feederwise.models.markov.kernels import Positions
+from feederwise.models.units import Floats
 
 COARSEST = 200
-DAMPING = 0.7  # undamped, an error circles for ever where the flow runs one way
+SPARSE = 16  # transitions for each state
 FLOOR = 1e-250  # probabilities are held above this, and given as 0 where they come near it
 SETTLED = 1e-11  # largest relative change in a cycle
 AGREED = 1e-9  # largest relative difference after a disturbance
@@ -27,21 +27,51 @@ MAX_CYCLES = 400
 Solver = Callable[[csr_array], Floats]
 
 
-@dataclass(frozen=True)
-class _Level:
-    """Matrices here hold inflows: row i lists the rates into state i."""
+class _Inflows:
+    """A chain whose row i lists the rates into state i."""
 
-    group: Ints  # each state's state on the next level
-    coarse: csr_array  # that level's transitions
-    merge: csr_array  # for each transition here, the one there that it joins
+    def __init__(self, starts: Positions, sources: Positions, rates: Floats) -> None:
+        self.starts, self.sources, self.rates = starts, sources, rates
+        self.exits = _fast(kernels.exit_rates)(sources, rates, len(starts) - 1)
+
+    def matrix(self, values: Floats) -> csr_array:
+        """From row to column, with these values in place of the rates."""
+        places = self.sources.view(np.int32), self.starts.view(np.int32)
+        return csc_array((values, *places), shape=(len(self.exits),) * 2).tocsr()
+
+    def swept(self, weights: Floats, *, forward: bool) -> Floats:
+        weights = weights.copy()
+        # With few neighbours a sweep evens out little, and the cycle can diverge.
+        for way in (forward, not forward) if len(self.rates) < SPARSE * len(weights) else (forward,):
+            _fast(kernels.sweep)(self.starts, self.sources, self.rates, self.exits, weights, way)
+        return _scaled(weights)
+
+
+class _Level:
+    """How the states of one chain merge into those of the next."""
+
+    def __init__(self, fine: _Inflows, weights: Floats) -> None:
+        flows = fine.matrix(fine.rates * weights[fine.sources] + FLOOR)
+        quietest_first = np.argsort(weights * fine.exits)
+        self.group = _fast(kernels.groups)(*_arrays(flows + flows.T), quietest_first)
+        self.starts, self.sources, self.joins = _fast(kernels.merged_pattern)(
+            fine.starts, fine.sources, self.group, np.argsort(self.group)
+        )
+
+    def merged(self, fine: _Inflows, weights: Floats) -> tuple[_Inflows, Floats, Floats]:
+        """The chain of the groups, their weights, and each state's share of its group."""
+        totals = np.asarray(np.bincount(self.group, weights), dtype=float)
+        shares, rates = weights / totals[self.group], np.full(len(self.sources), FLOOR)
+        _fast(kernels.merge_rates)(fine.sources, fine.rates, shares, self.joins, rates)
+        return _Inflows(self.starts, self.sources, rates), totals, shares
 
 
 def iterate(rates: csr_array, solve_small: Solver) -> Floats | None:
     """The steady state, or None if it does not settle, or does not come back to itself once disturbed."""
-    inflows = csr_array(rates.T / rates.data.max())
+    inflows = _Inflows(*_arrays(csc_array(rates / rates.data.max())))
     weights = np.ones(rates.shape[0])
-    for _ in range(3):
-        weights = _swept(inflows, weights)
+    for forward in (True, False) * 3:
+        weights = inflows.swept(weights, forward=forward)
     for _ in range(6):  # which states exchange most depends on the answer
         levels, before = _levels(inflows, weights), weights
         weights, _ = _settle(inflows, levels, weights, solve_small, 8, 0.01)
@@ -64,7 +94,7 @@ def iterate(rates: csr_array, solve_small: Solver) -> Floats | None:
 
 
 def _settle(
-    inflows: csr_array, levels: list[_Level], weights: Floats, solve_small: Solver, cycles: int, goal: float
+    inflows: _Inflows, levels: list[_Level], weights: Floats, solve_small: Solver, cycles: int, goal: float
 ) -> tuple[Floats, bool]:
     """Repeat the cycle, with Anderson's extrapolation on the logarithms."""
     moves, turns = np.zeros((2, MEMORY, len(weights)))
@@ -93,38 +123,19 @@ def _settle(
     return weights, False
 
 
-def _cycle(inflows: csr_array, levels: list[_Level], weights: Floats, solve_small: Solver) -> Floats:
+def _cycle(inflows: _Inflows, levels: list[_Level], weights: Floats, solve_small: Solver) -> Floats:
     if not levels:
-        return _scaled(solve_small(csr_array(inflows.T)))
-    level = levels[0]
-    weights = _swept(inflows, weights)
-    totals = np.asarray(np.bincount(level.group, weights), dtype=float)
-    shares = weights / totals[level.group]
-    level.coarse.data = np.maximum(level.merge @ (inflows.data * shares[inflows.indices]), FLOOR)
-    return _swept(inflows, shares * _cycle(level.coarse, levels[1:], totals, solve_small)[level.group])
+        return _scaled(solve_small(inflows.matrix(inflows.rates)))
+    coarse, totals, shares = levels[0].merged(inflows, inflows.swept(weights, forward=True))
+    totals = _cycle(coarse, levels[1:], totals, solve_small)
+    return inflows.swept(shares * totals[levels[0].group], forward=False)
 
 
-def _levels(inflows: csr_array, weights: Floats) -> list[_Level]:
+def _levels(inflows: _Inflows, weights: Floats) -> list[_Level]:
     levels = []
     while len(weights) > COARSEST:
-        flows = inflows.copy()
-        flows.data *= weights[flows.indices]
-        flows.data += FLOOR**1.2
-        both = csr_array(flows + flows.T)
-        quietest_first = np.argsort(both.sum(axis=1), kind="stable")
-        group = compiled(_groups, worthwhile=True)(both.indptr, both.indices, both.data, quietest_first)
-        weights = np.asarray(np.bincount(group, weights), dtype=float)
-        pairs = group[row_of_each(flows)] * len(weights) + group[flows.indices]
-        order = np.flatnonzero(pairs % (len(weights) + 1))  # transitions within a group vanish
-        order = order[np.argsort(pairs[order])]
-        starts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
-        merge = csr_array(
-            (np.ones(len(order)), order.astype(np.int32), np.append(starts, len(order)).astype(np.int32)),
-            shape=(len(starts), flows.nnz),
-        )
-        targets, sources = np.divmod(pairs[order[starts]], len(weights))
-        inflows = sparse(targets, sources, merge @ flows.data / weights[sources], len(weights))
-        levels.append(_Level(group, inflows, merge))
+        levels.append(_Level(inflows, weights))
+        inflows, weights, _ = levels[-1].merged(inflows, weights)
     return levels
 
 
@@ -132,38 +143,9 @@ def _scaled(weights: Floats) -> Floats:
     return np.maximum(weights / weights.sum(), FLOOR)
 
 
-def _swept(inflows: csr_array, weights: Floats) -> Floats:
-    weights = weights.copy()
-    sweep = compiled(_sweep, worthwhile=True)
-    sweep(inflows.indptr, inflows.indices, inflows.data, inflows.T @ np.ones(len(weights)), weights)
-    return _scaled(weights)
+def _arrays(matrix: csr_array | csc_array) -> tuple[Positions, Positions, Floats]:
+    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
 
 
-def _sweep(starts: Ints, sources: Ints, rates: Floats, exits: Floats, weights: Floats) -> None:
-    """Gauss-Seidel, forward and back."""
-    size = len(weights)
-    for turn in range(2 * size):
-        state = turn if turn < size else 2 * size - 1 - turn
-        inflow = 0.0
-        for at in range(starts[state], starts[state + 1]):
-            inflow += rates[at] * weights[sources[at]]
-        weights[state] = DAMPING * inflow / exits[state] + (1 - DAMPING) * weights[state]
-
-
-def _groups(starts: Ints, neighbours: Ints, flows: Floats, order: Ints) -> Ints:
-    """Each state that is still alone joins its strongest neighbour, preferring one that is alone too."""
-    group = np.full(len(order), -1)
-    count = 0
-    for state in order:
-        if group[state] >= 0:
-            continue
-        best, strongest = state, -1.0
-        for at in range(starts[state], starts[state + 1]):
-            strength = flows[at] * (3.0 if group[neighbours[at]] < 0 else 1.0)
-            if strength > strongest:
-                best, strongest = neighbours[at], strength
-        if group[best] < 0:
-            group[best] = count
-            count += 1
-        group[state] = group[best]
-    return group
+def _fast(kernel: Kernel) -> Kernel:
+    return compiled(kernel, worthwhile=True)

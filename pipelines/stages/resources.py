@@ -36,19 +36,17 @@ def run(context: Context) -> None:
     study = _study(keys, _typed_weather(keys.weather) if keys.weather else _estimated_weather(database))
     published, matrices = published_rows(study)
     joint, scenarios = joint_rows(study)
-    equivalents, chains, years = equivalent_rows(study), resource_chains(study), context.years()
+    years = context.years()
     for table, rows in (
-        (RESOURCE_EQUIVALENTS, equivalents),
+        (RESOURCE_EQUIVALENTS, equivalent_rows(study)),
         (RESOURCE_MATRICES, matrices),
         (RESOURCE_INDICES, published + joint),
     ):
         database.append(table, [{"year": year} | row for year in years for row in rows])
     for year in years:
         database.append(RESOURCE_SCENARIOS, {"year": year} | scenarios)
-    key = {"model": "resources", "method": "joint"}
-    store_chains(
-        database, [(key | {"year": y, "name": name}, chains[name]) for y in years for name in chains]
-    )
+    key = {"year": context.year(), "model": "resources", "method": "joint"}
+    store_chains(database, [(key | {"name": name}, rows) for name, rows in resource_chains(study).items()])
 
 
 def _typed_weather(keys: ResourceWeather) -> Weather:

@@ -69,14 +69,8 @@ def _station(context: Context, name: str, keys: StationFile, entry: StationEntry
     )
     if entry.source_node:
         database.append(SOURCE_SUPPLY, labelled(yearly(_supply_rows), node=entry.source_node))
-    store_chains(
-        database,
-        [
-            ({"year": year, "model": "station", "name": name} | key, rows)
-            for year, station in stations.items()
-            for key, rows in station_chains(station)
-        ],
-    )
+    label = {"year": context.year(), "model": "station", "name": name}
+    store_chains(database, [(label | key, rows) for key, rows in station_chains(stations[context.year()])])
 
 
 def _unit_rows(station: Station) -> Rows:
@@ -108,4 +102,6 @@ def _state_models(context: Context, paths: Sequence[Path]) -> None:
         keys = [{"year": year, "name": model.name} for year in context.years()]
         database.append(STATE_MODELS, [key | summary for key in keys])
         database.append(STATE_MODEL_TRANSIENT, [key | row for key in keys for row in over_time])
-        store_chains(database, [(key | {"model": "state_model"}, chain) for key in keys])
+        store_chains(
+            database, [({"year": context.year(), "model": "state_model", "name": model.name}, chain)]
+        )

@@ -43,6 +43,11 @@ def test_failures_without_repair_have_an_mttf_and_a_note(tmp_path):
     assert "no path leads back to 'up' from 'open', 'short'" in outcome.err
 
 
+def test_states_that_differ_only_in_case_are_pointed_out(tmp_path):
+    outcome = cli("markov", model(tmp_path, *PAIR, ("up", "Failed", 1), ("Failed", "up", 9)))
+    assert outcome.code == 0 and "separate states: 'failed', 'Failed'" in outcome.err
+
+
 def test_a_rate_of_zero_never_fails(tmp_path):
     [row] = cli("markov", model(tmp_path, ("up", "failed", 0), PAIR[1]), "--format", "json").records
     assert (row["unavailability"], row["mttf_h"], row["mean_duration_h"]) == (0, None, None)
@@ -56,7 +61,7 @@ def test_a_rate_of_zero_never_fails(tmp_path):
         ((PAIR[0], ("failed", "upp", 1)), None, "no path leads on from 'upp'"),
         ((("up", "failed", -2), PAIR[1]), None, "from 'up' to 'failed' is negative"),
         ((("up", "failed", "nan"), PAIR[1]), None, "transition[1].per_year"),
-        ((("up", "failed", "true"), PAIR[1]), None, "transition[1].per_year"),
+        ((("up", "failed", "true"), PAIR[1]), None, "should be a number"),
         ((*PAIR, ("up", "up", 1)), None, "from 'up' to 'up'"),
         (PAIR, 'down = ["faild"]', "'faild' is an unknown state. Did you mean 'failed'?"),
         (

@@ -68,6 +68,13 @@ def test_equations_6_to_16(tmp_path):
     assert database.value("SELECT count(frequency_per_year) FROM out.resource_scenarios") == 0
 
 
+def test_the_rounded_matrix_of_equation_12_moves_the_energy_a_little(tmp_path):
+    rounded = [[0.9739, 0.0261, 0], [0.0261, 0, 0.9739], [0.0007, 0.0261, 0.9732]]
+    database, _ = run(tmp_path, PAPER | {"substation": PAPER["substation"] | {"matrix": rounded}})
+    energy = column(database, "ens_mwh", "resource_indices", "published")
+    assert [round(energy[name], 1) for name in NAMES] == [5439.3, 789.1, 5395.7]
+
+
 def test_the_matrix_printed_in_equation_15_gives_other_figures(tmp_path):
     printed = [[0.147, 0.590, 0.263], [0.238, 0.562, 0.200], [0.100, 0.183, 0.717]]
     database, _ = run(tmp_path, PAPER | {"substation": PAPER["substation"] | {"matrix": printed}})

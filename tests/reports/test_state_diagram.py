@@ -1,4 +1,5 @@
 import itertools
+import runpy
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +10,7 @@ from support_markov import chain_of, stiff_components
 from feederwise.models.markov import Chain, long_run
 from feederwise.reports.state_diagram import state_diagram
 from feederwise.transforms.markov.chains import chain_rows
+from support import ROOT
 
 
 def drawn(chain, title="chain"):
@@ -48,3 +50,10 @@ def test_names_stay_text():
 
 def test_a_large_chain_says_what_it_leaves_out():
     assert " of 1,024." in "".join(drawn(chain_of(stiff_components(10, 2)[0])).itertext())
+
+
+def test_the_manuals_drawings_are_current():
+    script = runpy.run_path(str(ROOT / "docs/draw_chains.py"))
+    for name, image in script["drawings"]().items():
+        stored = ElementTree.parse(script["IMAGES"] / f"{name}.svg").getroot()
+        assert list(stored.itertext()) == list(ElementTree.fromstring(image).itertext()), name

@@ -18,6 +18,7 @@ from feederwise.models.markov.chain import closed_classes, reachable
 from feederwise.models.units import HOURS_PER_YEAR, Bools, Floats
 from feederwise.transforms.markov.chains import ChainRows, Rows, chain_rows
 from feederwise.transforms.notes import listed, note
+from feederwise.transforms.reading.names import name_key
 from feederwise.transforms.reading.toml import Section, read_toml
 
 MAX_PER_YEAR = 1e15
@@ -31,10 +32,8 @@ Name = Annotated[
 class Transition(Section):
     source: Name = Field(alias="from", description="the state that is left")
     to: Name = Field(description="the state that is entered")
-    per_year: float | None = Field(
-        None, strict=True, description="the rate, for each year in the first state"
-    )
-    mean_h: float | None = Field(None, strict=True, description="instead of the rate, the mean time to it")
+    per_year: float | None = Field(None, description="the rate, for each year in the first state")
+    mean_h: float | None = Field(None, description="instead of the rate, the mean time to it")
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -151,14 +150,18 @@ def _check_connected(links: Chain, down: Bools, path: Path) -> None:
 
 
 def _lookalike(name: str, names: Iterable[str]) -> str:
-    near = get_close_matches(name, [other for other in names if other != name], n=1, cutoff=0.75)
-    return f"If {name!r} and {near[0]!r} are one state, spell them alike. " if near else ""
+    others = {name_key(other): other for other in names if other != name}
+    near = get_close_matches(name_key(name), others, n=1, cutoff=0.75)
+    return f"If {name!r} and {others[near[0]]!r} are one state, spell them alike. " if near else ""
 
 
 def _note_oddities(model: StateModel, links: list[tuple[str, str]]) -> None:
     chain, start = model.chain, model.chain.states[0]
     if repeated := [" -> ".join(link) for link, times in Counter(links).items() if times > 1]:
         note(f"{model.name}: the rates of repeated transitions are added: {listed(repeated)}.")
+    spellings = Counter(name_key(str(state)) for state in chain.states)
+    if alike := [state for state in chain.states if spellings[name_key(str(state))] > 1]:
+        note(f"{model.name}: these differ only in case or spaces, and are separate states: {listed(alike)}.")
     if model.down[0]:
         note(f"{model.name}: the first state, {start!r}, is down, so MTTF is 0. Name a working state first.")
     reached = reachable(chain.rates_per_year, 0)

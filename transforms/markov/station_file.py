@@ -19,10 +19,10 @@ def _measurable(time: float) -> float:
     return time
 
 
-Rate = Annotated[float, Field(ge=0, le=1e6, strict=True)]
-Time = Annotated[float, Field(ge=0, le=1e6, strict=True), AfterValidator(_measurable)]
-Share = Annotated[float, Field(ge=0, le=1, strict=True)]
-Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
+Rate = Annotated[float, Field(ge=0, le=1e6)]
+Time = Annotated[float, Field(ge=0, le=1e6), AfterValidator(_measurable)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Amount = Annotated[float, Field(ge=0, le=1e15)]
 UNIT_FIGURES = [field.name for field in fields(Unit) if field.name != "name"]
 
 

@@ -42,7 +42,7 @@ CHAIN_KEY = tuple(column.name for column in _CHAIN)
 
 CHAIN_STATES = Table(
     "out.chain_states",
-    "The states of each Markov chain, with their long-run measures.",
+    "The states of each Markov chain in the report year, with their long-run measures.",
     (
         *_CHAIN,
         Column("number", "INTEGER", "The state's number in its chain, from 1"),
