@@ -1,4 +1,4 @@
-"""Charts as inline SVG. Places are in per cent, so that a chart fits any width and its text keeps its size."""
+"""Charts as inline SVG. Places are in per cent, so a chart fits any width and its text keeps its size."""
 
 from collections.abc import Iterable
 from html import escape
@@ -50,14 +50,16 @@ class Chart:
     def line(self, points: Iterable[tuple[float, float]], style: str, key: str = "") -> None:
         path = " ".join(f"{self.x.at(x):.2f},{100 - self.y.at(y):.2f}" for x, y in points)
         self._marks.append(
-            f'<svg viewBox="0 0 100 100" preserveAspectRatio="none"><polyline class="{style}" points="{path}"/></svg>'
+            f'<svg viewBox="0 0 100 100" preserveAspectRatio="none">'
+            f'<polyline class="{style}" points="{path}"/></svg>'
         )
         self._name("line", style, key)
 
     def label(self, x: float, y: float, text: str) -> None:
         """Just above the place."""
         self._marks.append(
-            f'<text class="value" x="{self.x.at(x):.2f}%" y="{100 - self.y.at(y):.2f}%" dy="-6">{escape(text)}</text>'
+            f'<text class="value" x="{self.x.at(x):.2f}%" y="{100 - self.y.at(y):.2f}%" dy="-6">'
+            f"{escape(text)}</text>"
         )
 
     def _add(self, tag: str, place: str, style: str, key: str, tip: str) -> None:
@@ -86,9 +88,11 @@ class Chart:
         margin = 12 + 7 * max(len(text) for _, text in self.y.marks)
         keys = "".join(f"<li>{sign}{escape(key)}</li>" for key, sign in self._keys.items())
         return Markup(
-            f'<figure class="chart"><h3>{escape(self.title)}</h3><p class="axis">{escape(self.y.title)}</p>'
+            f'<figure class="chart"><h3>{escape(self.title)}</h3>'
+            f'<p class="axis">{escape(self.y.title)}</p>'
             f'<div class="plot" style="padding-left:{margin}px">'
-            f'<svg role="img" aria-label="{escape(self.title)}">{grid}{marks}{"".join(self._marks)}</svg></div>'
+            f'<svg role="img" aria-label="{escape(self.title)}">'
+            f"{grid}{marks}{''.join(self._marks)}</svg></div>"
             + (f'<p class="axis across">{escape(self.x.title)}</p>' if self.x.title else "")
             + f'<ul class="keys">{keys}</ul></figure>'
         )

@@ -69,11 +69,13 @@ def network_diagram(sources: list[str], components: list[Row], loads: list[Row],
     how = (
         "Each line has the colour of the customers beyond it. Lengths are not to scale."
         if small
-        else "Supply runs from the centre to the rim, and each line has the colour of the customers beyond it. "
+        else "Supply runs from the centre to the load points on the rim, "
+        "and each line has the colour of the customers beyond it. "
         "The worst feeders are named. Ties and loops are left out."
     )
     return Markup(
-        f'<figure class="diagram"><h3>Where customers wait longest</h3><p class="axis">{escape(measure)}. {how}</p>'
+        f'<figure class="diagram"><h3>Where customers wait longest</h3>'
+        f'<p class="axis">{escape(measure)}. {how}</p>'
         + '<ul class="keys">'
         + "".join(f'<li><svg width="22" height="12">{key}</li>' for key in keys)
         + f"</ul>{_rows(tree, breaks) if small else _wheel(tree, breaks)}</figure>"
@@ -172,19 +174,21 @@ def _rows(tree: _Tree, breaks: list[float]) -> str:
         lines.append(f'<path class="{style}" d="{path}"/>')
     for node in tree.nodes:
         x, y = at(node)
-        for child in reversed(node.children):
-            path = "M{:.1f} {}V{}H{:.1f}".format(x, y, *at(child)[::-1])
-            lines.append(f'<path class="wire" stroke="{_shade(child.hours, breaks)}" d="{path}"/>')
+        wires = [(child, "M{:.1f} {}H{:.1f}".format(x, *at(child)[::-1])) for child in node.children]
+        if len(wires) > 1:
+            wires.append((node, f"M{x:.1f} {y}V{at(node.children[-1])[1]}"))
+        lines += [
+            f'<path class="wire" stroke="{_shade(to.hours, breaks)}" d="{path}"/>' for to, path in wires
+        ]
         if load := node.load:
             feeder = f" · {_short(load['feeder'], 8)}" if load["feeder"] else ""
             marks.append(
                 f'<circle class="load" cx="100%" cy="{y}" r="5.5" fill="{_shade(node.hours, breaks)}">'
                 f"<title>{escape(load['name'])}</title></circle>"
-                f'<text x="100%" dx="11" y="{y + 4}"><tspan class="hours">{number(node.hours)} h</tspan>\u2002'
+                f'<text x="100%" dx="11" y="{y + 4}">'
+                f'<tspan class="hours">{number(node.hours)} h</tspan>\u2002'
                 f"{_short(load['name'], 10)}{feeder}</text>"
             )
-        elif len(node.children) > 1:
-            marks.append(f'<circle class="joint" cx="{x:.1f}%" cy="{y}" r="2"/>')
     for name, root in tree.roots.items():
         marks.append(
             f'<rect class="source" x="-5" y="{at(root)[1] - 5}" width="10" height="10">'

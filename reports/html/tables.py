@@ -18,6 +18,7 @@ PAGE_ROWS = (
     25  # a longer table can be searched, and shows this many at first; so say the CSS and the script too
 )
 MAX_ROWS = 10_000
+_UNBROKEN_LETTERS = 20
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,8 @@ def table(caption: str, rows: Sequence[Row], *columns: Column | str, search: boo
     if total > MAX_ROWS:
         caption = f"{caption} (the first {MAX_ROWS:,} of {total:,}; the exports have all)"
     headers = "".join(
-        f'<th scope="col" class="{kind}">{escape(column.header)}'
+        f'<th scope="col" class="{kind}{" wordy" * (len(column.header) > _UNBROKEN_LETTERS)}">'
+        f"{escape(column.header)}"
         + (f" <small>{escape(column.unit)}</small>" if column.unit else "")
         + "</th>"
         for column, kind, _ in shown
@@ -112,7 +114,9 @@ def _cells(column: Column, rows: Sequence[Row]) -> tuple[str, list[str]] | None:
         return None
     form = column.form or _form(known)
     if isinstance(known[0], str | date | bool):
-        return "text", [f'<td class="text">{"" if v is None else escape(form(v))}</td>' for v in values]
+        texts = ["" if value is None else form(value) for value in values]
+        kind = "text long" if max(map(len, texts)) > _UNBROKEN_LETTERS else "text"
+        return "text", [f'<td class="{kind}">{escape(text)}</td>' for text in texts]
     texts = [formats.UNKNOWN if value is None else escape(form(value)) for value in values]
     if column.to:
         texts = [

@@ -1,22 +1,10 @@
 """Feeders and lines: the worst, all of them, and their availability."""
 
 from feederwise.reports.html.source import Facts, Source, grouped
+from feederwise.transforms.database import script
 
 TOP = 10
 
-_UNITS = """
-    WITH indices AS (FROM out.indices WHERE scope <> 'system' AND year IN ($year, $year - 1))
-    SELECT now.*, now.outage_min / 60 AS outage_h, ordinary.saidi_min AS ordinary_min,
-        before.saidi_min AS before_min, before.interruptions AS before_interruptions, ahead.predicted
-    FROM (FROM indices WHERE year = $year AND basis = 'all') now
-    LEFT JOIN (FROM indices WHERE year = $year AND basis = 'without_med') ordinary USING (scope, name)
-    LEFT JOIN (FROM indices WHERE year < $year AND basis = 'all' AND complete) before USING (scope, name)
-    LEFT JOIN (
-        FROM out.predictions
-        WHERE year = $year + 1 AND basis = 'all' AND index_name = 'saidi_min' AND method = 'pooled'
-    ) ahead USING (scope, name)
-    ORDER BY scope <> 'feeder', scope, now.saidi_min DESC NULLS LAST, outage_h DESC, name
-"""
 # Yearly totals of lines may be of other years than the report's.
 _STATISTICS_YEAR = (
     "SELECT coalesce(max(year) FILTER (year <= $year), max(year)) AS year FROM out.feeder_statistics"
@@ -50,7 +38,7 @@ def worst(source: Source) -> Facts:
 
 
 def feeders(source: Source) -> Facts:
-    scopes = grouped(source.rows(_UNITS), "scope")
+    scopes = grouped(source.rows(script(__file__, "units")), "scope")
     return {"scopes": scopes} if scopes else {}
 
 

@@ -13,7 +13,8 @@ def _beside_published(table: str, figure: str, key: str, where: str) -> str:
     return f"""
         SELECT own.*, published.{figure} AS published
         FROM (FROM {table} WHERE {_CHRONOLOGICAL} AND {where}) own
-        LEFT JOIN (FROM {table} WHERE year = $year AND method = 'published' AND {where}) published USING ({key})
+        LEFT JOIN (FROM {table} WHERE year = $year AND method = 'published' AND {where}) published
+            USING ({key})
     """
 
 

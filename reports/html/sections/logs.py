@@ -6,35 +6,7 @@ from feederwise.reports.html import axes
 from feederwise.reports.html.charts import Chart
 from feederwise.reports.html.formats import counted, day, number, ratio
 from feederwise.reports.html.source import Facts, Row, Source
-
-TOP = 10
-
-_MAJOR_DAYS = """
-    WITH causes AS (
-        SELECT start_time::DATE AS day, cause, sum(customer_minutes) AS minutes FROM core.outages
-        WHERE year = $year AND major_event AND fate = 'counted' GROUP BY ALL
-    )
-    FROM out.daily_saidi
-    LEFT JOIN (SELECT day, first(cause ORDER BY minutes DESC, cause) AS cause FROM causes GROUP BY day) USING (day)
-    WHERE year = $year AND major_event ORDER BY day
-"""
-_CAUSES = """
-    SELECT {by}, sum(interruptions) FILTER (basis = 'all') AS interruptions,
-        sum(saifi) FILTER (basis = 'all') AS saifi, sum(saidi_min) FILTER (basis = 'all') AS saidi_min,
-        sum(customer_minutes) FILTER (basis = 'all') AS customer_minutes,
-        CASE WHEN $has_threshold THEN coalesce(sum(saidi_min) FILTER (basis = 'without_med'), 0) END AS ordinary_min
-    FROM out.cause_indices WHERE year = $year AND scope = 'system'
-    GROUP BY ALL ORDER BY saidi_min DESC NULLS LAST, interruptions DESC, {by}
-"""
-_LARGEST = f"""
-    SELECT * FROM (
-        SELECT source_id, row, start_time::DATE AS day, feeder, cause, customers_interrupted, customer_minutes,
-            outage_min / 60 AS outage_h
-        FROM core.outages WHERE year = $year AND fate = 'counted' AND outage_min > 0
-        ORDER BY customer_minutes DESC NULLS LAST, outage_h DESC, source_id, row LIMIT {TOP}
-    ) JOIN (SELECT source_id, parse_filename(file) AS file, sheet FROM raw.log_sources) USING (source_id)
-    ORDER BY customer_minutes DESC NULLS LAST, outage_h DESC, source_id, row
-"""
+from feederwise.transforms.database import script
 
 
 def days(source: Source) -> Facts:
@@ -45,14 +17,8 @@ def days(source: Source) -> Facts:
     return {
         "chart": _daily_chart(source, rows, by_saidi),
         "worst": max(rows, key=lambda row: (row["saidi_min"] or 0, row["interruptions"])),
-        "major": source.rows(_MAJOR_DAYS),
-        "months": source.rows("""
-            SELECT strftime(month, '%b %Y') AS label, whole.*, ordinary.saidi_min AS ordinary_min
-            FROM (FROM out.monthly_indices WHERE year = $year AND scope = 'system' AND basis = 'all') whole
-            LEFT JOIN (FROM out.monthly_indices WHERE year = $year AND scope = 'system' AND basis = 'without_med')
-                ordinary USING (month)
-            ORDER BY month
-        """),
+        "major": source.rows(script(__file__, "major_days")),
+        "months": source.rows(script(__file__, "months")),
     }
 
 
@@ -98,13 +64,13 @@ def causes(source: Source) -> Facts:
     if not source.period or not (whole := source.system["all"])["interruptions"]:
         return {}
     groups, logged = (
-        source.rows(_CAUSES.format(by=by), has_threshold="without_med" in source.system)
+        source.rows(script(__file__, "causes", by=by), has_threshold="without_med" in source.system)
         for by in ("cause_group", "cause, cause_group")
     )
     measure = "saidi_min" if whole["saidi_min"] else "interruptions"
     for row in groups + logged:
         row["share"] = ratio(row[measure], whole[measure])
-    largest = source.rows(_LARGEST)
+    largest = source.rows(script(__file__, "largest"))
     for row in largest:
         row["saidi_min"] = ratio(row["customer_minutes"], whole["customers_served"])
     named = any(row["cause"] or row["cause_group"] != "unknown" for row in logged)

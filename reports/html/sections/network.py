@@ -6,7 +6,6 @@ from feederwise.reports.html.formats import plain
 from feederwise.reports.html.network_diagram import network_diagram
 from feederwise.reports.html.source import Facts, Row, Source, grouped
 
-TOP = 10
 _SIMULATED = {"saidi_h": "SAIDI in hours", "saifi": "SAIFI", "ens_mwh": "Energy not supplied in MWh"}
 
 _INDICES = """
@@ -14,12 +13,12 @@ _INDICES = """
     FROM out.network_indices indices LEFT JOIN core.load_points ON scope = 'load_point' AND name = id
     WHERE year = $year ORDER BY hours DESC, name
 """
-_RANKING = f"""
-    FROM out.network_ranking WHERE year = $year AND halved = 'failure_rate' AND ri < 1 ORDER BY rank LIMIT {TOP}
+_RANKING = """
+    WITH ranking AS (FROM out.network_ranking WHERE year = $year)
+    SELECT rate.*, repair.saidi_h_saved AS by_repair_h
+    FROM (FROM ranking WHERE halved = 'failure_rate' AND ri < 1 ORDER BY rank LIMIT 10) rate
+    LEFT JOIN (FROM ranking WHERE halved = 'repair_time') repair USING (component) ORDER BY rate.rank
 """
-_REPAIR = (
-    "SELECT component, saidi_h_saved FROM out.network_ranking WHERE year = $year AND halved = 'repair_time'"
-)
 
 
 def network(source: Source) -> Facts:
@@ -40,10 +39,7 @@ def network(source: Source) -> Facts:
         "feeders": scopes.get("feeder", []),
         "load_points": scopes["load_point"],
         "diagram": network_diagram(sources, components, scopes["load_point"], measure),
-        "ranking": source.rows(
-            f"SELECT rate.*, repair.saidi_h_saved AS by_repair_h FROM ({_RANKING}) rate "
-            f"LEFT JOIN ({_REPAIR}) repair USING (component) ORDER BY rank"
-        ),
+        "ranking": source.rows(_RANKING),
         "scenarios": source.rows(
             "SELECT * REPLACE (if(position = 0, 'As it is', scenario) AS scenario) "
             "FROM out.network_scenarios WHERE year = $year AND scope = 'system' ORDER BY position"

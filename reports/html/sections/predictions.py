@@ -22,6 +22,13 @@ _AHEAD = """
     FROM (FROM out.predictions UNION ALL BY NAME FROM out.backtest WHERE year > $year)
     WHERE scope = 'system' QUALIFY year = min(year) OVER ()
 """
+_FEEDERS_AHEAD = """
+    SELECT year, name, predicted, lower_80, upper_80, history_years
+    FROM (FROM out.predictions UNION ALL BY NAME FROM out.backtest)
+    WHERE year = coalesce($ahead, (SELECT max(year) FROM out.predictions))
+        AND scope = 'feeder' AND basis = 'all' AND index_name = 'saidi_min' AND method = 'pooled'
+    ORDER BY predicted DESC, name
+"""
 _BACKTEST = (
     "FROM out.backtest WHERE scope = $scope AND basis = 'all' AND index_name = $index AND method = 'pooled'"
 )
@@ -69,6 +76,7 @@ def predictions(source: Source) -> Facts:
             for (basis, index), row in sorted(outlook(source).items())
             if index in _INDEX_WORDS
         ],
+        "feeders": source.rows(_FEEDERS_AHEAD, ahead=ahead[0]["year"] if ahead else None),
         "scores": grouped(
             source.rows("""
                 FROM out.backtest_scores
@@ -79,7 +87,8 @@ def predictions(source: Source) -> Facts:
         ),
         "recorded": source.rows("""
             SELECT *, made_at::DATE AS made FROM out.track_record
-            WHERE scope = 'system' AND basis = 'all' AND index_name = 'saidi_min' AND method = 'pooled' ORDER BY year
+            WHERE scope = 'system' AND basis = 'all' AND index_name = 'saidi_min' AND method = 'pooled'
+            ORDER BY year
         """),
     }
 
@@ -102,7 +111,8 @@ def _over_years(source: Source, rows: list[Row], name: str, unit: str) -> Chart 
 def _by_feeder(source: Source) -> Chart | None:
     rows = source.rows(
         f"""SELECT year, name, predicted, actual FROM ({_BACKTEST})
-        WHERE year <= $year AND actual + predicted IS NOT NULL QUALIFY year = max(year) OVER () ORDER BY name""",
+        WHERE year <= $year AND actual + predicted IS NOT NULL
+        QUALIFY year = max(year) OVER () ORDER BY name""",
         scope="feeder",
         index="saidi_min",
     )

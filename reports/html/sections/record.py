@@ -69,7 +69,7 @@ def methods(source: Source) -> Facts:
             source.system[key] | {"words": words} for key, words in _BASES.items() if key in source.system
         ],
         "logbooks": source.rows(
-            "SELECT DISTINCT file FROM raw.log_sources WHERE header_row IS NOT NULL AND NOT has_customers ORDER BY 1"
+            "SELECT file FROM raw.log_sources WHERE header_row IS NOT NULL AND NOT has_customers"
         ),
         "notes": source.rows("FROM meta.notes ORDER BY position"),
         "inputs": source.rows("FROM meta.inputs WHERE run_id = $run ORDER BY file", run=source.run["run_id"]),

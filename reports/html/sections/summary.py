@@ -1,6 +1,7 @@
 """The first screen: the year's answer."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from feederwise.reports.html import axes
@@ -9,6 +10,7 @@ from feederwise.reports.html.formats import fixed, number, plain, ratio
 from feederwise.reports.html.sections.predictions import outlook
 from feederwise.reports.html.source import Facts, Row, Source
 from feederwise.reports.html.tables import COLUMNS, Column
+from feederwise.transforms.database import script
 
 TREND_YEARS = 5
 _BASES = ("all", "without_med")
@@ -88,23 +90,17 @@ def summary(source: Source) -> Facts:
         index: {"words": words, "unit": unit, "target": _target(source, index)}
         | {basis: figure(index, basis) for basis in _BASES}
         for index, (words, unit) in (_CARDS if source.per_customer else _CARDS_WITHOUT_CUSTOMERS).items()
-        if source.per_customer or years[source.year, "all"][index] is not None
+        if source.per_customer or years[source.year, "all"][index] or index == "interruptions"
     }
     return facts | {
         "cards": cards,
         "targets": [target for index in _CARDS if (target := _target(source, index))],
-        "last_year_is_partial": years.get((source.year - 1, "all"), {}).get("complete") is False,
+        "last_year": years.get((source.year - 1, "all")),
         "excluded": source.rows(
             "SELECT meaning, rows FROM out.fates JOIN core.rules ON code = reason "
             "WHERE year = $year AND fate = 'excluded' AND reason <> 'momentary' ORDER BY rows DESC, code"
         ),
-        **source.row("""SELECT
-            (SELECT count(*) FROM out.daily_saidi WHERE year = $year AND major_event) AS major_days,
-            (SELECT count(*) FROM out.gate_results WHERE NOT success) AS warnings,
-            (SELECT bool_or(borrowed) FROM core.customers WHERE year = $year AND scope = 'system') AS borrowed,
-            (SELECT coalesce(sum(rows), 0) FROM out.fates WHERE year = $year AND fate = 'quarantined') AS bad_rows,
-            (SELECT coalesce(sum(rows), 0) FROM out.fates WHERE year IS NULL AND fate = 'quarantined') AS undated_rows
-        """),
+        **source.row(script(__file__, "caveats")),
     }
 
 
@@ -131,13 +127,14 @@ def _trend(
 ) -> Chart | None:
     values = {key: row[index] for key, row in years.items() if row.get(index) is not None}
     known = sorted(year for year, basis in values if basis == "all")
-    if not known:
+    row = ahead.get(("all", index))
+    if not known or (len(known) == 1 and not row):
         return None
     span = list(range(next(year for year in known if year > known[-1] - TREND_YEARS), known[-1] + 1))
-    partial = [year for year in span if (year, "all") in values and not years[year, "all"]["complete"]]
-    labels = [source.label(year) + "*" * (year in partial) for year in span]
+    in_part = [year for year in span if (year, "all") in values and not years[year, "all"]["complete"]]
+    labels = [source.label(year) + "*" * (year in in_part) for year in span]
     heights = [values.get((year, "all")) for year in span]
-    if row := ahead.get(("all", index)):
+    if row:
         labels.append(source.label(row["year"]))
         heights.append(row["upper_80"])
     targets = source.settings["targets"]
@@ -151,17 +148,18 @@ def _trend(
     )
 
     split = any((year, "without_med") in values for year in span)
+    column = partial(chart.column, width=min(0.6, len(labels) / 7))
     for x, year in enumerate(span):
         if (total := values.get((year, "all"))) is None:
             continue
         ordinary = values.get((year, "without_med"))
-        if year in partial:
-            chart.column(x, total, "partial", "* Part of a year")
+        if year in in_part:
+            column(x, total, "partial", "* Part of a year")
         elif ordinary is None:
-            chart.column(x, total, *(("unsplit", "No major-event threshold") if split else ("main", "")))
+            column(x, total, *(("unsplit", "No major-event threshold") if split else ("main", "")))
         else:
-            chart.column(x, total, "event", "Major event days")
-            chart.column(x, ordinary, "main", "Other days", tip=number(ordinary))
+            column(x, total, "event", "Major event days")
+            column(x, ordinary, "main", "Other days", tip=number(ordinary))
     if targets.get(index):
         chart.level(targets[index], "Target" + " for other days" * (targets["basis"] != "all"))
     if row:
