@@ -184,3 +184,14 @@ def test_bonneville_durations_across_clock_changes(zone, differing):
     pairs = [pair for pair in zip(read["elapsed_min"], read["stated_min"], strict=True) if None not in pair]
     assert (len(read.records), len(pairs)) == (6742 + 1780, 6742 + 1780 - 73 - 14)
     assert sum(elapsed != stated for elapsed, stated in pairs) == differing
+
+
+def test_hours_that_may_be_hours_and_minutes(tmp_path):
+    rows = [
+        ["Start", "Duration (hrs)"],
+        *([OUTAGES[0].start, f"1.{minutes:02}"] for minutes in range(5, 60, 5)),
+    ]
+    log = write_csv(tmp_path / "log.csv", rows)
+    with pytest.raises(InputError, match=r"--duration-unit h\.mm"):
+        Read(log)
+    assert Read(log, duration_unit="h.mm")["stated_min"] == list(range(65, 120, 5))

@@ -192,6 +192,13 @@ def test_a_logbook_with_clock_times(form, tmp_path):
     assert read["next_day"] == [o.end.date() > o.start.date() for o in OUTAGES]
 
 
+@pytest.mark.parametrize("rows", [1, 12])
+def test_a_written_midnight_is_a_time(rows, tmp_path):
+    outages = [OUTAGES[3]._replace(start=datetime(2023, 2, 1 + day)) for day in range(rows)]
+    assert Read(write_csv(tmp_path / "a.csv", clean_rows(outages))).outages == outages
+    assert Read(write_xlsx(tmp_path / "a.xlsx", {"a": clean_rows(outages[:1])})).outages == outages[:1]
+
+
 def test_24_00_ends_the_day(log):
     log.write_text("Date,Feeder,Off,On\n2023-01-17,A,23:30,24:00\n2023-01-18,A,24:00,00:20\n")
     assert [o[1:3] for o in Read(log).outages] == [

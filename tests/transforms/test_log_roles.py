@@ -31,53 +31,62 @@ CELLS = {
     ),
     "_stamp": lambda n, o: o.end.replace(minute=7, second=n + 1),
     "_date": lambda n, o: "2024-02-01",
+    "_share": lambda n, o: o.customers * o.minutes / 2e6,
     "_count": lambda n, o: n + 1,
 }
 # Header=role; a role that starts with `_` only says what the column holds, and must not be recognised.
 LAYOUTS = [
     "Report Date=_date|Incident ID=id|Date and Time Out=start|Date and Time In=end|Circuit Number=feeder|"
-    "Circuit Branch=_text|Circuit Type=_text|Substation/ID=substation|City/Town=area|Current Number of Customers "
-    "Affected=_count|Original Number Customers Affected=customers|Total Customers Outage Hours=customer_hours|"
-    "Reason For Outage=cause|Planned/Unplanned/Intentional=kind|Expected Duration=_number",
-    "Circuit Name=feeder|De-energization Date=start_date|De-energization Time=start_time|Restoration Date=end_date|"
-    "Restoration Time=end_time|Total Customers=customers|Residential Customers=_count|Medical Baseline Customers=_count",
-    "Month=_text|Date Event Began=start_date|Time Event Began=start_time|Date of Restoration=end_date|Time of "
-    "Restoration=end_time|Area Affected=feeder|NERC Region=region|Alert Criteria=_text|Event Type=cause|"
-    "Demand Loss (MW)=load_mw|Number of Customers Affected=customers",
+    "Circuit Branch=_text|Circuit Type=_text|Substation/ID=substation|City/Town=area|"
+    "Current Number of Customers Affected=_count|Original Number Customers Affected=customers|"
+    "Total Customers Outage Hours=customer_hours|Reason For Outage=cause|"
+    "Planned/Unplanned/Intentional=kind|Expected Duration=_number",
+    "Circuit Name=feeder|De-energization Date=start_date|De-energization Time=start_time|"
+    "Restoration Date=end_date|Restoration Time=end_time|Total Customers=customers|"
+    "Residential Customers=_count|Medical Baseline Customers=_count",
+    "Month=_text|Date Event Began=start_date|Time Event Began=start_time|Date of Restoration=end_date|"
+    "Time of Restoration=end_time|Area Affected=feeder|NERC Region=region|Alert Criteria=_text|"
+    "Event Type=cause|Demand Loss (MW)=load_mw|Number of Customers Affected=customers",
     "OBS=_count|OUTAGE.START.DATE=start_date|OUTAGE.START.TIME=start_time|OUTAGE.RESTORATION.DATE=end_date|"
-    "OUTAGE.RESTORATION.TIME=end_time|CAUSE.CATEGORY=cause|CAUSE.CATEGORY.DETAIL=_text|OUTAGE.DURATION=duration|"
-    "CUSTOMERS.AFFECTED=customers|RES.CUSTOMERS=_count|TOTAL.CUSTOMERS=_count",
-    "Incident Reference=id|Licence Area=region|Restoration Stage=_count|Start Date Time=start|End Date Time=end|"
-    "Number of Customers Restored=customers|Cause Code=cause|Re-Interruption Stage=_count",
-    "incident_reference_number=id|incident_date_time=start|restoration_date_time=end|incident_duration=duration|"
-    "customer_affected=customers|total_customer_minutes_lost=customer_minutes|direct_cause_category=cause|"
-    "primary_substation=substation|district_name=region|voltage=voltage|main_equipment_involved=equipment",
-    "Date of event=start_date|Time of interruption=start_time|Asset ID=feeder|Feeder classification=category|"
-    "Reason for interruption=cause|Detailed reason for interruption=_text|Number of customers affected by the "
-    "interruption=customers|Average duration of sustained customer interruption (minutes)=duration|"
+    "OUTAGE.RESTORATION.TIME=end_time|CAUSE.CATEGORY=cause|CAUSE.CATEGORY.DETAIL=_text|"
+    "OUTAGE.DURATION=duration|CUSTOMERS.AFFECTED=customers|RES.CUSTOMERS=_count|TOTAL.CUSTOMERS=_count",
+    "Incident Reference=id|Licence Area=region|Restoration Stage=_count|Start Date Time=start|"
+    "End Date Time=end|Number of Customers Restored=customers|Cause Code=cause|Re-Interruption Stage=_count",
+    "incident_reference_number=id|incident_date_time=start|restoration_date_time=end|"
+    "incident_duration=duration|customer_affected=customers|total_customer_minutes_lost=customer_minutes|"
+    "direct_cause_category=cause|primary_substation=substation|district_name=region|voltage=voltage|"
+    "main_equipment_involved=equipment",
+    "Date of event=start_date|Time of interruption=start_time|Asset ID=feeder|"
+    "Feeder classification=category|Reason for interruption=cause|Detailed reason for interruption=_text|"
+    "Number of customers affected by the interruption=customers|"
+    "Average duration of sustained customer interruption (minutes)=duration|"
     "Effect on unplanned SAIDI=_number",
     "S/N=_count|DATE=start_date|11KV FEEDER=feeder|TIME OUT=start_time|TIME IN=end_time|DURATION=duration|"
     "LOAD LOSS (MW)=load_mw|NATURE OF FAULT=cause|RELAY INDICATION=_text|REMARKS=_text",
-    "Sl. No.=_count|Name of Sub-Station=substation|Name of 11 kV Feeder=feeder|Tripping Date=start_date|Tripping "
-    "Time=start_time|Charging Date=end_date|Charging Time=end_time|No. of consumers affected=customers|Reason=cause|"
-    "Type of Outage=kind|Load (A)=_count",
-    "Out Datetime=start|In Datetime=end|Transformer Name=feeder|Voltage High (kV)=voltage|Duration (minutes)=duration|"
-    "Outage Type=kind|Cause=cause|Responsible System=_text|O&M District=region|Outage ID=id",
-    "OUTAGEID=id|OUTAGESTARTTIME=start|ETR=_stamp|CREW_DISPATCHED=_stamp|RESTOREDATETIME=end|CUSTAFF=customers|"
-    "FDR=feeder|LAST_UPDATED=_stamp|NUM_CALLS=_count|KVA_LOST=kva|CMI=customer_minutes",
+    "Sl. No.=_count|Name of Sub-Station=substation|Name of 11 kV Feeder=feeder|Tripping Date=start_date|"
+    "Tripping Time=start_time|Charging Date=end_date|Charging Time=end_time|"
+    "No. of consumers affected=customers|Reason=cause|Type of Outage=kind|Load (A)=_count",
+    "Out Datetime=start|In Datetime=end|Transformer Name=feeder|Voltage High (kV)=voltage|"
+    "Duration (minutes)=duration|Outage Type=kind|Cause=cause|Responsible System=_text|O&M District=region|"
+    "Outage ID=id",
+    "OUTAGEID=id|OUTAGESTARTTIME=start|ETR=_stamp|CREW_DISPATCHED=_stamp|RESTOREDATETIME=end|"
+    "CUSTAFF=customers|FDR=feeder|LAST_UPDATED=_stamp|NUM_CALLS=_count|KVA_LOST=kva|CMI=customer_minutes",
     "Outage No=id|Reported On=_stamp|Occurred On=start|Estimated Restoration Time=_stamp|Restored On=end|"
     "# Out=customers|Ckt=feeder|Customers Served=served",
     "Planned Start=_stamp|Planned End=_stamp|Actual Start=start|Actual End=end|CI=customers|Weather=weather",
     "Start (UTC)=_stamp|Start (local)=start|Outage Time (mins)=duration|Meters Out=customers|County=feeder",
     "Date=start_date|Time=start_time|Date=end_date|Time=end_time|Line=feeder|ENS (MWh)=energy_mwh",
     "Timestamp=start|Minutes Off Supply=duration|Premises affected=customers|Hours of supply=_number",
+    "Start=start|End=end|CI=customers|CML=_share",
     "Account Number=customer_id|Power Off=start|Power On=end|Feeder ID=feeder",
-    "Data de geração=_date|Nº Ocorrência=id|Alimentador=feeder|Data Início=start_date|Hora Início=start_time|"
-    "Data Fim=end_date|Hora Fim=end_time|Previsão de restabelecimento=_stamp|Qtd. Clientes=customers|Causa=cause",
+    "Data de geração=_date|Nº Ocorrência=id|Alimentador=feeder|Data Início=start_date|"
+    "Hora Início=start_time|Data Fim=end_date|Hora Fim=end_time|Previsão de restabelecimento=_stamp|"
+    "Qtd. Clientes=customers|Causa=cause",
     "Fecha y hora de inicio=start|Fecha de reposición=end|Circuito=feeder|Subestación=substation|"
     "Usuarios afectados=customers|Motivo=cause|Duración (min)=duration|Fecha de actualización=_stamp",
     "Départ HTA=feeder|Poste source=substation|Début de coupure=start|Fin de coupure=end|"
-    "Nombre de clients coupés=customers|Cause=cause|Date de mise à jour=_stamp|Puissance coupée (kW)=load_kw",
+    "Nombre de clients coupés=customers|Cause=cause|Date de mise à jour=_stamp|"
+    "Puissance coupée (kW)=load_kw",
     "Abgang=feeder|Störungsbeginn=start|Störungsende=end|Betroffene Kunden=customers|Störungsursache=cause|"
     "Voraussichtliches Ende=_stamp|Spannungsebene=voltage",
     "Datum=start_date|Uhrzeit=start_time|Dauer [Minuten]=duration|Art=kind|Anlass=cause|"

@@ -25,8 +25,8 @@ FIELDS = [Field("feeder"), Field("year", "integer", required=False), Field("cust
 TWINS = {
     "clean": "feeder,customers\n007,1724\nSão João,35\n",
     "other language": "Alimentador;Consumidores\n007;1.724\nSão João;35\n",
-    "titles and totals": 'Customers by feeder\n\nFEEDER ,Customers (no.)\n007,"1,724"\n\nSão João,35\nTotal,1759\n'
-    "Source: billing system\n",
+    "titles and totals": 'Customers by feeder\n\nFEEDER ,Customers (no.)\n007,"1,724"\n\n'
+    "São João,35\nTotal,1759\nSource: billing system\n",
     "units row": "feeder,customers\n(name),(count)\n007,1724.0\nSão João,35.0\n",
     "two-row header": "Feeder,Number of\n,customers\n007,1724\nSão João,35\n",
     "repeated header": "feeder,customers\n007,1724\nfeeder,customers\nSão João,35\n",
@@ -68,7 +68,7 @@ def test_a_sheet_for_each_year(tmp_path):
 
 def test_flags_and_blanks(table):
     fields = [Field("open", "flag", blank=True), Field("length_km", "number", blank=True)]
-    records = read_records(table("Open;Length (km)\nTRUE;0,5\n;-\nno;1,250\n"), fields)
+    records = read_records(table("Open;Length (km)\nTRUE;0,5\n;N/A\nno;1,250\n"), fields)
     assert records["open"].tolist() == [True, False, False]
     np.testing.assert_equal(records["length_km"], [0.5, np.nan, 1.25])
 
@@ -93,6 +93,12 @@ def test_flags_and_blanks(table):
 def test_refusals_name_the_place(text, message, table):
     with pytest.raises(InputError, match=message):
         read_records(table(text), FIELDS)
+
+
+def test_another_unit_in_brackets_is_not_dropped(table):
+    assert read_records(table("repair_h (hours)\n2\n"), [Field("repair_h", "number")])["repair_h"] == [2]
+    with pytest.raises(InputError, match="no column 'repair_h'"):
+        read_records(table("repair_h (min)\n2\n"), [Field("repair_h", "number")])
 
 
 def test_named_encoding(tmp_path):

@@ -18,8 +18,8 @@ from feederwise.transforms.reading.values.numbers import parse_number
 from feederwise.transforms.reading.values.times import parse_clock, parse_moment
 
 PIECES = (
-    "0|1|7|12|13|24|30|31|59|60|007|724|1900|2024|43831|99999999999999999999|1e999|e|-|+|.|,|:|/| |\xa0|'|T|Z|"
-    "am|p.m.|h|hrs|min|days|noon|Jan|mar|de|P|²|٣|½|\0|nan|inf"
+    "0|1|7|12|13|24|30|31|59|60|007|724|1900|2024|43831|99999999999999999999|1e999|e|-|+|.|,|:|/| |\xa0|'|"
+    "T|Z|am|p.m.|h|hrs|min|days|noon|Jan|mar|de|P|²|٣|½|\0|nan|inf"
 )
 RUBBISH = st.lists(st.sampled_from(PIECES.split("|")), max_size=9).map("".join) | st.text(max_size=12)
 ORDERS = st.sampled_from(["dmy", "mdy", "ymd"])
@@ -140,8 +140,9 @@ def test_dates_come_back_as_written(moment, form):
 
 
 SHAPES = (
-    "20#0-0#-## ##:##:##|20##-1#-##T1#:#0+0#:#0|##/0#/20## #:## PM|#/##/## ##:## am|1#.##.####|##-Feb-## 0#:##|"
-    "##:##|#:##:## AM|##:##-0#:00|4####.######|0#XYZ20##|2020-01-01 ##:00:00.###Z|0#/0#/2020\xa01#:##-05:00|"
+    "20#0-0#-## ##:##:##|20##-1#-##T1#:#0+0#:#0|##/0#/20## #:## PM|#/##/## ##:## am|1#.##.####|"
+    "##-Feb-## 0#:##|##:##|#:##:## AM|##:##-0#:00|4####.######|0#XYZ20##|2020-01-01 ##:00:00.###Z|"
+    "0#/0#/2020\xa01#:##-05:00|"
 )
 
 

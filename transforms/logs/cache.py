@@ -209,11 +209,11 @@ def load_logs(
     def scan(kind: str) -> str:
         listed = ", ".join(_parquet(stem.with_suffix(f".{kind}.parquet")) for stem in stems.values())
         source_id = f"{list(stems)}[file_index::INTEGER + 1]::INTEGER AS source_id"
-        return f"SELECT {source_id}, * FROM read_parquet([{listed}], union_by_name = true, hive_partitioning = false)"
+        settings = "union_by_name = true, hive_partitioning = false"
+        return f"SELECT {source_id}, * FROM read_parquet([{listed}], {settings})"
 
-    database.execute(
-        f"CREATE OR REPLACE TEMP VIEW readings AS SELECT {', '.join(map(identifier, names))} FROM ({scan('readings')})"
-    )
+    selected = ", ".join(map(identifier, names))
+    database.execute(f"CREATE OR REPLACE TEMP VIEW readings AS SELECT {selected} FROM ({scan('readings')})")
     database.create([LOG_ROWS])
     database.insert(LOG_ROWS, scan("cells"))
     return record(database, settled, names)

@@ -1,4 +1,4 @@
-"""How a sheet writes its dates, numbers and durations: a first guess, then a decision from all of its rows."""
+"""How a sheet writes its dates, numbers and durations, decided from all of its rows."""
 
 import re
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ from feederwise.models.errors import InputError
 from feederwise.models.units import Floats
 from feederwise.transforms.logs.layout import Layout
 from feederwise.transforms.logs.options import LogOptions
+from feederwise.transforms.notes import note
 from feederwise.transforms.reading.arrays import texts
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.columns import Marks, decide_decimal
@@ -54,7 +55,7 @@ class Evidence:
 
 @dataclass
 class Decision:
-    """Settings by topic: `dates`, `turned`, `duration_unit`, and `decimal <role>` for each column of numbers."""
+    """Settings by topic: `dates`, `turned`, `duration_unit`, and `decimal <role>` for each number."""
 
     settings: dict[str, str] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)  # for the settings that the sheet itself shows
@@ -143,22 +144,36 @@ def decide_dates(sheet: Sheet, evidence: Evidence, options: LogOptions, decision
         decision.settings["turned"] = "yes"
 
 
+def _ends_in_minutes(cells: list[str]) -> bool:
+    """Eight different decimals would all stay under .60 by chance in one log of a hundred."""
+    decimals = {found[1].ljust(2, "0") for cell in cells if (found := re.fullmatch(r"\d+[.,](\d+)", cell))}
+    return len(decimals - {"00"}) >= 8 and all(len(digits) == 2 and digits < "60" for digits in decimals)
+
+
 def decide_unit(
     sheet: Sheet, layout: Layout, fitting: str | None, options: LogOptions, decision: Decision
 ) -> None:
     """`fitting` is the unit that the other columns bear out."""
-    written, header = header_unit(layout), layout.roles["duration"].header
+    column = layout.roles["duration"]
+    written, header = header_unit(layout), column.header
     if options.duration_unit:
         decision.settings["duration_unit"] = options.duration_unit
     elif fitting and fitting != written and written != "mm:ss":
         decision.show("duration_unit", fitting, f"{header!r} then agrees with the other columns")
+    elif written == "hours" and not fitting and _ends_in_minutes(column.values):
+        decision.doubts["duration_unit"] = sheet.error(
+            f"no number in column {header!r} ends above .59, so 1.30 may be an hour and a half",
+            f"If so, give {option('duration_unit', 'h.mm')}; if not, --duration-unit hours.",
+        )
     elif written:
         decision.show("duration_unit", written, f"the header is {header!r}")
+        if written == "minutes" and any(re.fullmatch(r"\d+:\d\d", value) for value in column.values):
+            note(f"In {header!r}, 1:30 is 90 minutes. If it is not, give {option('duration_unit', 'mm:ss')}.")
 
 
 def unit_doubt(sheet: Sheet, layout: Layout, row: int, text: str) -> InputError:
     return sheet.error(
-        f"{text!r} in column {layout.roles['duration'].header!r} has no unit, and nothing in the log shows it",
+        f"{text!r} in column {layout.roles['duration'].header!r} has no unit, and nothing shows it",
         f"Give it with {option('duration_unit', 'minutes or --duration-unit hours')}.",
         row,
     )

@@ -1,6 +1,7 @@
 """Hashes of cells, which are the same however a date or a number is spelled. A blank cell's is 0."""
 
 import zlib
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
@@ -15,6 +16,7 @@ from feederwise.transforms.reading.arrays import (
     lengths,
     matches,
     offsets,
+    repeats,
     take,
 )
 from feederwise.transforms.reading.columns import read_numbers
@@ -25,7 +27,10 @@ Hashes = NDArray[np.uint64]
 
 _MASKS = np.array([2 ** (8 * size) - 1 for size in range(9)], np.uint64)
 _NUMBER = r"^[-+]?[\d.,]{1,15}$|^-?\d+\.\d+$"
-_MOMENT = r"^(\d{1,4}[-/. ](\d\d?|\pL{3,9})[-/. ]\d{2,4}([ T,]+\d\d?:\d\d.{0,18})?|\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?)$"
+_MOMENT = (
+    r"^\d{1,4}[-/. ](\d\d?|\pL{3,9})[-/. ]\d{2,4}([ T,]+\d\d?:\d\d.{0,18})?$"
+    r"|^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$"
+)
 
 
 def _mixed(values: Hashes) -> Hashes:
@@ -44,31 +49,36 @@ def under(name: str, hashes: Hashes) -> Hashes:
 
 
 def text_hashes(cells: Texts) -> Hashes:
-    """Eight bytes at a time, over all cells at once."""
+    """Of cleaned cells, whatever their case. Eight bytes at a time, over all cells at once."""
+    cells = pc.ascii_lower(cells) if content(cells).max(initial=0) < 128 else pc.utf8_lower(cells)
     data = np.concatenate([content(cells), np.zeros(8, np.uint8)])
     words: Hashes = np.ndarray((len(data) - 7,), "<u8", data, strides=(1,))
+
     bounds = offsets(cells).astype(np.intp)
     places, left = bounds[:-1], np.diff(bounds)
-    hashes = _mixed(words[places] & _MASKS[np.minimum(left, 8)])
-    longer = np.flatnonzero(left > 8)
-    step = 8
-    while len(longer):
-        rest = left[longer] - step
-        hashes[longer] = _mixed(hashes[longer] + (words[places[longer] + step] & _MASKS[np.minimum(rest, 8)]))
-        longer, step = longer[rest > 8], step + 8
+    hashes = np.zeros(len(cells), np.uint64)
+    unfinished: Any = slice(None)
+    while len(places):
+        word = words[places]
+        if left.min() < 8:
+            word &= _MASKS.take(left, mode="clip")
+        hashes[unfinished] = _mixed(word + hashes[unfinished])
+        places, left = places + 8, left - 8
+        if left.min() <= 0:
+            longer = np.flatnonzero(left > 0)
+            unfinished = longer if isinstance(unfinished, slice) else unfinished[longer]
+            places, left = places[longer], left[longer]
     return hashes
 
 
 def name_hashes(cells: Texts) -> Hashes:
-    """Of cleaned names, whatever their case and spaces."""
-    data = content(cells)
-    lower = pc.ascii_lower(cells) if data.max(initial=0) < 128 else pc.utf8_lower(cells)
-    return text_hashes(pc.replace_substring(lower, " ", "") if (data == ord(" ")).any() else lower)
+    """As `text_hashes`, and whatever their spaces."""
+    return text_hashes(pc.replace_substring(cells, " ", ""))
 
 
 def _or_text(hashes: Hashes, absent: NDArray[np.bool_], cells: Texts) -> Hashes:
     if absent.any():
-        hashes[absent] = name_hashes(cleaned(take(cells, absent)))
+        hashes[absent] = text_hashes(cleaned(take(cells, absent)))
     return hashes
 
 
@@ -84,12 +94,6 @@ def moment_hashes(day: Int32s, second: Int32s, cells: Texts) -> Hashes:
     seconds += np.maximum(second, 0)
     seconds += 2**40
     return _or_text(seconds.view(np.uint64), (day == NONE) & (second == NONE), cells)
-
-
-def repeats(cells: Texts) -> bool:
-    """Whether so many cells are alike that it pays to work on the distinct ones."""
-    some = cells[:2000]
-    return len(some.unique()) < 0.9 * len(some)
 
 
 def any_hashes(cells: Texts, order: str, decimal: str) -> Hashes:
@@ -116,5 +120,5 @@ def _any_hashes(cells: Texts, order: str, decimal: str) -> Hashes:
             moments = take(cells, is_moment)
             hashes[is_moment] = moment_hashes(*read_moments(moments, order)[:2], moments)
         is_text &= ~is_number & ~is_moment
-    hashes[is_text] = name_hashes(take(cells, is_text))
+    hashes[is_text] = text_hashes(take(cells, is_text))
     return hashes

@@ -204,7 +204,7 @@ class _InMemory(list[pa.RecordBatch]):
 def read_logs(
     paths: Sequence[Path], options: LogOptions, database: Database, *, ignore: Iterable[Path] = ()
 ) -> LogsRead:
-    """In one shot: `readings` stays in memory, and no cells are kept. `ignore` names files that are not logs."""
+    """In one shot: `readings` stays in memory. `ignore` names files and folders that hold no log."""
     sinks: dict[tuple[str, int], _InMemory] = {}
 
     def read(files: list[LogFile]) -> list[Outcome]:

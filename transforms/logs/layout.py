@@ -25,6 +25,8 @@ from feederwise.transforms.reading.names import header_key
 from feederwise.transforms.reading.options import option
 from feederwise.transforms.reading.values.times import is_moment
 
+_FEW_ROWS = 10
+
 
 class NotALog(InputError):
     """A sheet without the times of a log. Beside a log it is passed over."""
@@ -90,6 +92,24 @@ def _header(sheet: Sheet, options: LogOptions) -> Header:
     return header
 
 
+def _take_midnights(sheet: Sheet, roles: dict[str, Candidate]) -> None:
+    """Dates with no column of times beside them may be times that all fall on midnight."""
+    for side, other in (("start", "end"), ("end", "start")):
+        column = roles.get(f"{side}_date")
+        if column is None or f"{side}_time" in roles:
+            continue
+        is_many = len(column.values) > _FEW_ROWS
+        is_written = any(":" in value for value in column.values)
+        # Spreadsheets keep no trace of a midnight, but the header or the other end may show that it is one.
+        is_implied = other in roles and (column.meaning.has("time") or not column.meaning.has("date"))
+        if (is_written or (is_implied and not is_many)) and not (is_many and "duration" in roles):
+            roles[side] = roles.pop(f"{side}_date")
+            if is_many:
+                note(
+                    f"{sheet.place}: nearly all times in {column.header!r} are 00:00, and are taken as such."
+                )
+
+
 def _check_times(sheet: Sheet, header: Header, roles: dict[str, Candidate]) -> None:
     if not roles.keys() & {"start", "start_date"}:
         role = "start_date" if "start_time" in roles else "start"
@@ -98,22 +118,23 @@ def _check_times(sheet: Sheet, header: Header, roles: dict[str, Candidate]) -> N
             remedy = f"Only one column was found; check {option('delimiter')}."
         cause = "has no column with the date and time at which an outage starts"
         raise _not_a_log(sheet, cause, remedy, has_start="start_time" in roles)
-    if "end_date" in roles and "end_time" not in roles:
-        note(f"{sheet.place}: column {roles.pop('end_date').header!r} has no time of day, and is not used.")
-    if not roles.keys() & {"start", "start_time"}:
-        roles.pop("end", None)
-        roles.pop("end_date", None)
-        roles.pop("end_time", None)
+    _take_midnights(sheet, roles)
+    has_clock = bool(roles.keys() & {"start", "start_time"})
+    unusable = (
+        ("end", "end_date", "end_time") if not has_clock else () if "end_time" in roles else ("end_date",)
+    )
+    for role in roles.keys() & set(unusable):
+        note(f"{sheet.place}: {roles.pop(role).header!r} is not used, since a time of day is missing.")
     has_minutes = "customers" in roles and roles.keys() & {"customer_minutes", "customer_hours"}
     if not roles.keys() & {"end", "end_time", "duration"} and not has_minutes:
-        missing = "end" if roles.keys() & {"start", "start_time"} else "start_time"
+        missing = "end" if has_clock else "start_time"
         raise _not_a_log(
             sheet,
             f"has no column with the outages' duration, nor with their {missing.replace('_', ' ')}",
             f"{_listed(header)} Name one with {column_option(missing)} or --column duration=HEADER.",
             has_start=True,
         )
-    if not roles.keys() & {"start", "start_time"}:
+    if not has_clock:
         note(f"{sheet.place}: no column gives the time of day, so each outage is taken to start at 00:00.")
 
 
@@ -129,7 +150,7 @@ def _row_number(unused: Sequence[Candidate]) -> Candidate | None:
 
 
 def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
-    """A column that the user names and this sheet lacks is detected instead, as layouts change over the years."""
+    """A column that the user names and this sheet lacks is detected instead: layouts change over time."""
     header = _header(sheet, options)
     columns = candidates(sheet, header)
     asked = options.asked
@@ -169,25 +190,16 @@ def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
 
 def _note_unused(sheet: Sheet, layout: Layout, unused: Sequence[Candidate], off: set[str]) -> None:
     roles = layout.roles.keys() | off
-    if not roles & {"customers", "customer_minutes", "customer_hours", "customer_id"}:
-        counts = [
-            c.header for c in unused if c.numbers and c.is_whole and c is not layout.row_number and c.header
-        ]
-        if counts:
-            note(
-                f"If one of {', '.join(map(repr, counts))} counts customers, give {column_option('customers')}."
-            )
-    if not roles & {"load_kw", "load_mw", "kva", "mva"}:
-        for column in unused:
-            if (
-                column.meaning.has("load")
-                and not column.meaning.others("load affected off")
-                and column.numbers
-            ):
-                note(
-                    f"Column {column.header!r} has no unit, and is not used. Give it the role load_kw or load_mw."
-                )
-    is_named = sheet.name and not is_period(sheet.name) and not sheet.name.lower().startswith("sheet")
+    numeric = [c for c in unused if c.header and c.numbers and c.is_numeric and c is not layout.row_number]
+    counts = [repr(column.header) for column in numeric if column.is_whole]
+    if counts and not roles & {"customers", "customer_minutes", "customer_hours", "customer_id"}:
+        note(f"If {' or '.join(counts)} counts customers, give {column_option('customers')}.")
+    for column in () if roles & {"load_kw", "load_mw", "kva", "mva"} else numeric:
+        if column.meaning.has("load") and not column.meaning.others("load affected off"):
+            note(f"{column.header!r} has no unit. To use it, give it the role load_kw or load_mw.")
     if "feeder" not in roles:
+        is_named = sheet.name and not is_period(sheet.name) and not sheet.name.lower().startswith("sheet")
         hint = f", or --column feeder={SHEET_NAME} if each sheet is one" if is_named else ""
         note(f"No column names the feeder. Give {column_option('feeder')}{hint}.")
+    elif "feeder" in layout.roles and layout.roles["feeder"].cells and not layout.roles["feeder"].values:
+        note(f"{sheet.place}: column {layout.roles['feeder'].header!r} is empty in the first rows.")

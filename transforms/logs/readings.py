@@ -21,12 +21,15 @@ from feederwise.transforms.logs.spans import Side, Spans, find_spans, side_of
 from feederwise.transforms.reading.arrays import (
     Texts,
     cleaned,
+    content,
     distinct,
     each_distinct,
     labels,
     lengths,
     matches,
     null_if_blank,
+    offsets,
+    repeats,
     take,
     texts,
     to_arrow,
@@ -43,7 +46,6 @@ from feederwise.transforms.reading.values.times import DAY_S
 
 _IDENTITIES = ("id", "customer_id")  # too many to list, and `007` is not `7`
 _UNREADABLE = {"customers": "customers_unreadable", "customer_minutes": "customers_unreadable"}
-_LONGEST_MIN = 1e9
 _HALVES = {"am": 0, "pm": DAY_S // 2}
 
 
@@ -54,9 +56,7 @@ def _duration(text: str, unit: str | None, decimal: str) -> tuple[float, float]:
         found = parse_duration(text, unit, decimal)
     except Unreadable:
         return np.nan if says_nothing(text) else np.inf, np.nan
-    if found is None:
-        return np.nan, np.nan
-    return found if abs(found.minutes) < _LONGEST_MIN else (np.inf, np.nan)
+    return found or (np.nan, np.nan)
 
 
 def _planned(text: str, header_says_planned: bool) -> str:
@@ -178,7 +178,7 @@ class Reading:
     def numbers(self, role: str) -> Floats:
         name, factor = NUMBER_ROLES[role]
         cells, codes = self._cells(role), None
-        if fingerprints.repeats(cells):
+        if repeats(cells):
             cells, codes = distinct(cells)
         decimal = self.settings.get(f"decimal {role}", ".")
         if not plain_numbers(cells, decimal).all():
@@ -205,15 +205,20 @@ class Reading:
         column, cells = self.layout.roles[role], self._cells(role)
         if role in _IDENTITIES:
             cells = cleaned(cells)
-            self._hashes[column] = fingerprints.name_hashes(cells)
-            short = np.flatnonzero(lengths(cells) < 8)
+            self._hashes[column] = fingerprints.text_hashes(cells)
+            last = (
+                content(cells).take(offsets(cells)[1:] - 1, mode="clip")
+                if lengths(cells).any()
+                else np.uint8(0)
+            )
+            short = np.flatnonzero((lengths(cells) < 8) & ((last < ord("0")) | (last > ord("9"))))
             blank = np.zeros(len(cells), bool)
             blank[short[matches(take(cells, short), r"(?i)^(\W*|n/?a|nan|null|none|unknown)$")]] = True
             self.columns["event_id" if role == "id" else role] = null_if_blank(cells, blank)
             return
         values, codes = distinct(cells)
         values = cleaned(values)
-        is_name = role in ("feeder", "substation")
+        is_name = role in ("feeder", "substation", "area")
         self._hashes[column] = (fingerprints.name_hashes(values) if is_name else self._any_hashes(values))[
             codes
         ]

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from feederwise.transforms.logs.candidates import Candidate, leaders, undecided
+from feederwise.transforms.logs.candidates import Candidate, leaders, number_in, undecided
 from feederwise.transforms.logs.options import NUMBER_ROLES, column_option
 from feederwise.transforms.logs.time_roles import duration_points, side_points
 from feederwise.transforms.logs.vocabulary import Meaning, meaning_of
+from feederwise.transforms.notes import note
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.headers import is_value
 from feederwise.transforms.reading.values import Unreadable, folded, parse_flag
@@ -220,6 +221,13 @@ def _choose(sheet: Sheet, role: str, points: dict[Candidate, float]) -> Candidat
     return found[0]
 
 
+def _is_less(one: Candidate, other: Candidate) -> bool:
+    pairs = [
+        pair for pair in zip(*(map(number_in, c.cells[:200]) for c in (one, other)), strict=True) if all(pair)
+    ]
+    return sum(a < b for a, b in pairs) > 0.9 * len(pairs) > 0
+
+
 def find_roles(
     sheet: Sheet, columns: Sequence[Candidate], roles: dict[str, Candidate], off: set[str]
 ) -> None:
@@ -231,6 +239,7 @@ def find_roles(
     def quantity(role: str) -> str:
         return NUMBER_ROLES[role][0] if role in NUMBER_ROLES else role
 
+    given = set(roles)
     for column in free():  # ANEEL's code of the reason for which a row is left out
         if column.header.lower() == "idemotivointerrupcao" and "exclusion_code" not in off:
             roles.setdefault("exclusion_code", column)
@@ -239,13 +248,24 @@ def find_roles(
             continue
         if found := _choose(sheet, role, _points([rule for rule in RULES if rule.role == role], free())):
             roles[role] = found
+    # Some logs give each row's share of the system's index under the name of its customer minutes.
+    minutes, customers = roles.get("customer_minutes"), roles.get("customers")
+    if minutes and customers and "customer_minutes" not in given and _is_less(minutes, customers):
+        note(f"{sheet.place}: {minutes.header!r} is too small to be customer minutes, and is not used.")
+        del roles["customer_minutes"]
     if "feeder" not in roles and "feeder" not in off:
         asset = next(iter(leaders(_points(_ASSETS, free()))), None)
         if "area" in roles and "area" not in off and ("customers" in roles or not asset):
             roles["feeder"] = roles.pop("area")
         elif asset:
             roles["feeder"] = asset
-        elif "substation" in roles and "customers" not in roles:
+        elif (
+            "customers" not in roles
+            and "equipment" in roles
+            and not roles["equipment"].meaning.has("failed type")
+        ):
+            roles["feeder"] = roles["equipment"]
+        elif "customers" not in roles and "substation" in roles:
             roles["feeder"] = roles.pop("substation")
     if not roles.keys() & {"customers", "customer_minutes", "customer_hours"} and "customers" not in off:
         _check_logbook(sheet, free())

@@ -6,9 +6,16 @@ from numpy.typing import NDArray
 from feederwise.models.units import Bools
 from feederwise.transforms.logs.layout import Layout
 from feederwise.transforms.logs.roles import header_score
-from feederwise.transforms.reading.arrays import cleaned, lengths, matches
+from feederwise.transforms.reading.arrays import cleaned, matches
 from feederwise.transforms.reading.blocks import Block, Sheet
-from feederwise.transforms.reading.headers import MAYBE_ASIDE, is_period, is_remark, is_total, is_value
+from feederwise.transforms.reading.headers import (
+    MAYBE_ASIDE,
+    filled_cells,
+    is_period,
+    is_remark,
+    is_total,
+    is_value,
+)
 from feederwise.transforms.reading.names import header_key
 from feederwise.transforms.reading.values.times import is_moment
 
@@ -23,7 +30,7 @@ def _header_rows(sheet: Sheet, layout: Layout) -> list[list[str]]:
 
 def _kind(sheet: Sheet, layout: Layout, row: list[str], number: int) -> int:
     """Of a row without a start that is short, has a word such as `Total`, or has words where dates belong."""
-    cells = [cell for cell in row if cell]
+    cells = [cell for cell in row if cell] or [""]
     label = next((cell for cell in cells if not is_value(cell)), "")
     keys = list(map(header_key, row))
     for header in _header_rows(sheet, layout):
@@ -60,7 +67,7 @@ def find_skipped(
     if len(positions):
         some = block.take(positions)
         columns = [cleaned(column) for column in some.columns]
-        filled = np.sum([lengths(column) > 0 for column in columns], axis=0)
+        filled = filled_cells(some)
         kinds[positions[filled == 0]] = BLANK
         odd = filled == 1
         for column in columns:

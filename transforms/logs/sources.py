@@ -143,7 +143,8 @@ def _check(sheet: Sheet, layout: Layout, evidence: Evidence, decision: Decision,
     if order != "ymd" and (count := evidence.dates.counts[other]):
         row, text = evidence.dates.examples[other]
         note(
-            f"{sheet.place}: {count:,} dates cannot be {ORDER_NAMES[order]} and are unreadable; row {row} has {text!r}."
+            f"{sheet.place}: dates that cannot be {ORDER_NAMES[order]} are unreadable: {count:,}, "
+            f"such as {text!r} in row {row}."
         )
     if evidence.utc_starts > evidence.starts * 0.9 and not options.timezone:
         note(
@@ -160,7 +161,7 @@ def _decide(
     if "duration" in layout.roles:
         decide_unit(sheet, layout, fitting, options, decision)
     if evidence.bare_duration:
-        decision.doubts["duration_unit"] = unit_doubt(sheet, layout, *evidence.bare_duration)
+        decision.doubts.setdefault("duration_unit", unit_doubt(sheet, layout, *evidence.bare_duration))
     return decision
 
 
@@ -172,7 +173,7 @@ def _read_log(
     hints: Mapping[str, str],
     open_sink: Callable[[], Sink],
 ) -> Source:
-    """Read with a guess from the first rows, and again in the rare case that the whole sheet shows otherwise."""
+    """Read with a guess from the first rows, and again if the later ones show otherwise."""
     settings, fitting = _first_guess(sheet, layout, options)
     settings |= hints
     is_sure = bool(options.dates or "dates" in hints)

@@ -98,7 +98,7 @@ def find_spans(start: Side, end: Side | None, stated_min: Floats | None, zone: s
         missing = has_start & ((start_ways == 0) | (end_ways == 0))
         start_offset, end_offset_s = starts[0].copy(), ends[0].copy()
         if len(unclear := np.flatnonzero((ambiguous | missing) & has_end)):
-            # Of the readings of an unclear time, take the first that is not negative and best fits the duration.
+            # Of the ways to read an unclear time, take the first that ends later and fits the duration.
             pairs = np.array([(a[unclear], b[unclear]) for a, b in product(starts, ends)])
             lengths = elapsed_s[unclear] + pairs[:, 0] - pairs[:, 1]
             stated_s = np.nan if stated_min is None else stated_min[unclear] * 60

@@ -89,6 +89,12 @@ def distinct(cells: Texts) -> tuple[Texts, NDArray[np.int32]]:
     return encoded.dictionary, to_numpy(encoded.indices, np.int32)
 
 
+def repeats(cells: Texts) -> bool:
+    """Whether so many cells are alike that it pays to work on the distinct ones."""
+    some = cells[:2000]
+    return len(some.unique()) < 0.9 * len(some)
+
+
 def null_if_blank(cells: Texts, blank: Bools) -> pa.Array:
     """The cells, null where they are empty or `blank`."""
     blank = blank | (lengths(cells) == 0)
@@ -107,10 +113,21 @@ def each_distinct(cells: Texts, function: Callable[[str], Any], dtype: Any) -> N
     return np.array([function(value) for value in values.to_pylist()], dtype)[codes]
 
 
+def _is_tidy(cells: Texts, data: NDArray[np.uint8]) -> bool:
+    """A quick test of ASCII cells, which may also fail some tidy ones."""
+    lowest = data.min()
+    if lowest > ord("'") or lowest < ord(" "):
+        return bool(lowest > ord("'"))
+    spaces, bounds = data == ord(" "), offsets(cells)
+    first = data.take(bounds[:-1], mode="clip")
+    untidy_edge = (first <= ord("'")) | (first == ord("=")) | spaces.take(bounds[1:] - 1, mode="clip")
+    return not (untidy_edge.any() or (spaces[1:] & spaces[:-1]).any())
+
+
 def cleaned(cells: Texts) -> Texts:
     """`names.clean` of every cell."""
     data = content(cells)
-    if not len(data) or (data.min() > ord("'") and data.max() < 127):
+    if not len(data) or (data.max() < 127 and _is_tidy(cells, data)):
         return cells
     untidy = matches(cells, r"^[ =']| $|  |[^ -~]")
     if not untidy.any():

@@ -11,7 +11,7 @@ from feederwise.models.errors import InputError
 from feederwise.models.units import Floats
 from feederwise.transforms.notes import note
 from feederwise.transforms.reading import limits
-from feederwise.transforms.reading.arrays import Texts, blanks, cleaned, lengths, matches
+from feederwise.transforms.reading.arrays import Texts, blanks, cleaned, matches
 from feederwise.transforms.reading.blocks import HEAD_ROWS, Block, Sheet
 from feederwise.transforms.reading.columns import Marks, decide_decimal, read_numbers
 from feederwise.transforms.reading.date_order import DateEvidence, turned_back
@@ -19,6 +19,7 @@ from feederwise.transforms.reading.headers import (
     MAYBE_ASIDE,
     Header,
     Score,
+    filled_cells,
     find_header,
     is_period,
     is_remark,
@@ -47,6 +48,9 @@ class Cells:
     def error(self, position: int, cause: str, remedy: str = "") -> InputError:
         return self.sheet.error(cause, remedy, int(self.block.rows[position]))
 
+    def _cell(self, position: int, column: int) -> str:
+        return f"{self.block.column(column)[position].as_py()[:60]!r} in column {self.header.names[column]!r}"
+
     @cached_property
     def _marks(self) -> list[Marks]:
         return [Marks().add(column[:10_000]) for column in self.block.columns]
@@ -66,12 +70,8 @@ class Cells:
             wrong |= (values != np.floor(values)) & ~np.isnan(values)
         if wrong.any():
             position = int(wrong.argmax())
-            raise self.error(
-                position,
-                f"{cells[position].as_py()[:60]!r} in column {self.header.names[column]!r} is not a "
-                + ("whole number" if whole else "number"),
-                "Correct the cell.",
-            )
+            cause = f"{self._cell(position, column)} is not a {'whole ' * whole}number"
+            raise self.error(position, cause, "Correct the cell.")
         return values
 
     def moments(self, column: int, *, clock: bool = False) -> Moments:
@@ -87,7 +87,7 @@ class Cells:
             moments = turned_back(moments)
         if moments.unreadable.any():
             position = int(moments.unreadable.argmax())
-            cause = f"{cells[position].as_py()[:60]!r} in column {self.header.names[column]!r} is not a date or a time"
+            cause = f"{self._cell(position, column)} is not a date or a time"
             raise self.error(position, cause, f"Correct the cell, or check {option('dates')}.")
         return moments
 
@@ -110,7 +110,7 @@ def _whole_sheet(sheet: Sheet, header: Header) -> Block:
 
 
 def _data_rows(sheet: Sheet, header: Header, block: Block) -> Block:
-    filled = sum(lengths(column) > 0 for column in block.columns) + np.zeros(len(block), int)
+    filled = filled_cells(block)
     keep = filled > 0
     width = sum(map(bool, header.names))
     header_rows = [

@@ -80,14 +80,14 @@ class DateEvidence:
         own, other = self.jumps
         if other < own / 2:
             note(
-                f"{sheet.place}: a spreadsheet has exchanged day and month in the dates up to the 12th, and left "
-                "the others as text. The order of the rows shows it, and they are turned back."
+                f"{sheet.place}: a spreadsheet has exchanged day and month in the dates up to the 12th, "
+                "and left the others as text. The order of the rows shows it, and they are turned back."
             )
         elif own > 0.8 * other and exchangeable > 4 and not confirmed:
             raise sheet.error(
-                "dates after the 12th are text and the others are date cells, so a spreadsheet may have exchanged "
-                "their day and month",
-                f"Export the file again, as CSV. If the dates are right, confirm with {option('dates', self.leaning)}.",
+                "dates after the 12th are text and the others are date cells, so a spreadsheet may have "
+                "exchanged their day and month",
+                f"Export it again, as CSV. If the dates are right, give {option('dates', self.leaning)}.",
             )
         return other < own / 2
 
@@ -114,7 +114,7 @@ class DateEvidence:
             raise sheet.error(
                 f"{other_text!r} can only be {ORDER_NAMES[other]}, but {text!r} in row {row} can only be "
                 + ORDER_NAMES[order],
-                f"Write all dates one way. Or give {option('dates')}; dates that do not fit are then unreadable.",
+                f"Write all dates one way, or give {option('dates')} to leave out those that do not fit.",
                 other_row,
             )
         return order

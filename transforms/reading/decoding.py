@@ -16,7 +16,7 @@ _MARKS = (
 )
 # Windows reads the five bytes that its code page leaves undefined as Latin-1.
 _WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80")
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80|(?:[\xc4-\xdf][\x80-\xbf]){3}")
 
 
 def marked_encoding(start: bytes) -> str | None:
@@ -55,14 +55,25 @@ def _from_windows(data: bytes) -> bytes:
     return codecs.charmap_decode(data, "strict", _WINDOWS)[0].encode()
 
 
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return _from_windows(error.object[error.start : error.end]).decode(), error.end
+
+
+codecs.register_error("windows-1252", _stray_bytes)
+
+
+def _from_mixed(data: bytes) -> bytes:
+    """A file that was pasted together may hold both UTF-8 and Windows-1252."""
+    return data.decode(errors="windows-1252").encode() if _UTF8_LETTER.search(data) else _from_windows(data)
+
+
 def as_utf8(lines: bytes, file: str) -> bytes:
-    """Whole lines in UTF-8 or Windows-1252; a file that was pasted together may hold both."""
+    """Whole lines in UTF-8 or Windows-1252."""
     if lines.isascii() or _is_utf8(lines):
         return lines
     note(f"{file}: not UTF-8, so read as Windows-1252. If letters look wrong, give {option('encoding')}.")
-    if not _UTF8_LETTER.search(lines):
-        return _from_windows(lines)
-    return b"".join(line if _is_utf8(line) else _from_windows(line) for line in lines.splitlines(True))
+    return _from_mixed(lines)
 
 
 def decoded(data: bytes, file: str) -> str:
@@ -73,7 +84,7 @@ def decoded(data: bytes, file: str) -> str:
         text = data.decode()
     else:
         note(f"{file}: not UTF-8, so read as Windows-1252. If letters look wrong, save it as UTF-8.")
-        text = _from_windows(data).decode()
+        text = _from_mixed(data).decode()
     return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import islice
+from string import ascii_letters
 from typing import IO, Any
 
 import numpy as np
@@ -46,22 +47,24 @@ def _lines(opener: Opener, file: str, encoding: str | None, size: int) -> Iterat
         data = stream.read(size)
         codec = decoder(data, encoding, file)
         rest, first = b"", True
-        while data or rest:
+        while data:
             following = stream.read(size)
             try:
-                data = rest + (codec.decode(data, not following).encode() if codec else data)
+                data = codec.decode(data, not following).encode() if codec else data
             except UnicodeError:
                 remedy = f"Save it as UTF-8, or name its encoding with {option('encoding')}."
                 raise InputError(f"is not valid {encoding or 'Unicode'} text", remedy, file=file) from None
             if first:
                 data, first = data.removeprefix(codecs.BOM_UTF8), False
             end = (data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, -1) + 1) if following else len(data)
-            whole, rest = data[:end], data[end:]
+            if end or not following:
+                whole, rest = rest + memoryview(data)[:end], data[end:]
+                yield whole if codec else as_utf8(whole, file)
+            else:
+                rest += data
             if len(rest) > limits.ROW_BYTES:
                 cause = f"has a line longer than {limits.ROW_BYTES:,} bytes"
                 raise InputError(cause, "Give a table with one record on each line.", file=file)
-            if whole:
-                yield whole if codec else as_utf8(whole, file)
             data = following
 
 
@@ -156,13 +159,15 @@ class _Text:
             ragged[row.number - 1] = row.text
             return "skip"
 
+        is_quoted = b'"' in chunk
         names = [str(position) for position in range(self.width)]
         table = pyarrow.csv.read_csv(
             pa.BufferReader(chunk),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(chunk) + 1),
             pyarrow.csv.ParseOptions(
                 delimiter=self.delimiter,
-                newlines_in_values=True,
+                quote_char='"' if is_quoted else False,
+                newlines_in_values=is_quoted,
                 ignore_empty_lines=False,
                 invalid_row_handler=set_aside,
             ),
@@ -191,7 +196,11 @@ class _Text:
                 continue
             for position in np.flatnonzero(matches(column, r"[\r\n]")):
                 cell = column[position].as_py()
-                if len(re.findall(re.escape(self.delimiter) + r"(?! )", cell)) >= max(self.width - 1, 2):
+                # In prose a space follows a comma, and figures seldom touch it.
+                cuts = re.findall(rf"(.?){re.escape(self.delimiter)}(?! )(?=(.?))", cell)
+                if len(cuts) >= max(self.width - 1, 2) and any(
+                    "".join(cut).strip(ascii_letters) for cut in cuts
+                ):
                     raise _OpenQuote(int(position))
 
     def read(self, peek: bool) -> Iterator[list[Texts]]:

@@ -7,9 +7,9 @@ from itertools import zip_longest
 
 import numpy as np
 
-from feederwise.models.units import Bools
+from feederwise.models.units import Bools, Ints
 from feederwise.transforms.reading import limits
-from feederwise.transforms.reading.arrays import cleaned, lengths
+from feederwise.transforms.reading.arrays import cleaned, lengths, matches, take
 from feederwise.transforms.reading.blocks import Block, Sheet
 from feederwise.transforms.reading.names import word_set, words
 from feederwise.transforms.reading.options import ReadOptions, option
@@ -35,11 +35,14 @@ _TOTAL = re.compile(
     + "|".join(MONTHS)
     + r"))*[ :.=]*"
 )
-# For Arrow: finds every total and remark, and a little more.
-MAYBE_ASIDE = r"(?i)^[*#†]|tota|^s[uo]m|gesamt|average|^(not[ae]|source|fonte|fuente|quelle|hinweis|remarque|n\.?b|page|prepared|checked|approved|printed|generated)"
+_NOTED = r"notes?|notas?|source|fonte|fuente|quelle|hinweis|remarque|n\.?b"
+_SIGNED = "prepared|checked|approved|printed|generated"
 _REMARK = re.compile(
-    r"[*†]|#(?![\w/!?]+$)|page \d+ of \d+$|(?:prepared|checked|approved|printed|generated) (?:by|on)\b|(?:notes?|notas?|source|fonte|fuente|quelle|hinweis|remarque|n\.?b)\b\.? ?\d?:"
+    rf"[*†]|#(?![\w/!?]+$)|```|page \d+ of \d+$"
+    rf"|(?:{_SIGNED}) (?:by|on)\b|(?:{_NOTED})\b\.? ?\d?:"
 )
+# For Arrow: finds every total and remark, and a little more.
+MAYBE_ASIDE = rf"(?i)tota|gesamt|average|^([*#†`]|s[uo]m|page|{_NOTED}|{_SIGNED})"
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Header:
     names: tuple[str, ...]  # the rows joined; a unit stands in brackets
 
     def overflow(self, sheet: Sheet, block: Block) -> Bools:
-        """Rows of a text file with more cells than the header line, so that their columns may have shifted."""
+        """Rows of a text file with more cells than the header line: their columns may have shifted."""
         beyond = np.zeros(len(block), bool)
         if sheet.delimiter:
             width = max(len(self.names), *sheet.head_widths[self.row - 1 : self.last_row], 0)
@@ -60,6 +63,15 @@ class Header:
 
 def is_value(cell: str) -> bool:
     return any(letter.isdigit() for letter in cell) and (is_number(cell) or is_moment(cell))
+
+
+def filled_cells(block: Block) -> Ints:
+    """For each row, how many cells hold more than spaces and dashes; counted up to 2."""
+    counts = np.zeros(len(block), np.int64)
+    for column in block.columns:
+        open_rows = (counts < 2) & (lengths(column) > 0)
+        counts[open_rows] += matches(take(column, open_rows), r"[^-–—=_\s\pZ\pC]")
+    return counts
 
 
 def is_total(cell: str) -> bool:

@@ -21,7 +21,7 @@ def clean(text: str) -> str:
 
 def name_key(text: str) -> str:
     """The key under which names that differ only in case or spaces are one. `007` stays apart from `7`."""
-    return clean(text).replace(" ", "").casefold()
+    return unicodedata.normalize("NFKC", clean(text)).replace(" ", "").casefold()
 
 
 def word_set(text: str) -> frozenset[str]:

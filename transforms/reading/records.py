@@ -12,13 +12,14 @@ import numpy as np
 from feederwise.models.errors import InputError, did_you_mean
 from feederwise.models.units import Ints
 from feederwise.transforms.notes import note
-from feederwise.transforms.reading.arrays import distinct, lengths
+from feederwise.transforms.reading.arrays import distinct, lengths, repeats
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.cells import Cells, headed_sheets, sheet_cells
 from feederwise.transforms.reading.headers import Header
-from feederwise.transforms.reading.names import header_key
+from feederwise.transforms.reading.names import header_key, words
 from feederwise.transforms.reading.options import DETECT, ReadOptions, option
 from feederwise.transforms.reading.values import Unreadable, parse_flag
+from feederwise.transforms.reading.values.durations import UNIT_WORDS
 
 _TRANSLATIONS = {
     "feeder": "feeder name|feeder id|circuit|alimentador|circuito|départ|abgang|stromkreis",
@@ -26,6 +27,9 @@ _TRANSLATIONS = {
     "customers": "customers served|number of customers|no of customers|customer count|total customers|"
     "consumers|clientes|consumidores|unidades consumidoras|usuarios|clients|kunden",
     "region": "região|región|région",
+}
+_UNITS = UNIT_WORDS | {
+    word: word for word in ("m", "km", "mi", "miles", "ft", "w", "kw", "mw", "gw", "kwh", "mwh")
 }
 
 
@@ -77,6 +81,15 @@ def _spellings(field: Field) -> list[str]:
     return [header_key(name) for name in (field.name, *field.aliases, *translations)]
 
 
+def _other_unit(field: Field, header: str) -> bool:
+    """Whether a header such as `repair_h (min)` has another unit in brackets than the field's name."""
+    _, bracket, inside = header.replace("[", "(").partition("(")
+    if not bracket or field.kind != "number":
+        return False
+    own, given = ({_UNITS[word] for word in words(text) if word in _UNITS} for text in (field.name, inside))
+    return bool(own and given - own)
+
+
 def _positions(fields: Sequence[Field], names: Sequence[str]) -> dict[str, list[int]]:
     """For each field, the columns under its best spelling."""
     keys = [header_key(name) for name in names]
@@ -85,8 +98,9 @@ def _positions(fields: Sequence[Field], names: Sequence[str]) -> dict[str, list[
     found: dict[str, list[int]] = {}
     for field in fields:
         name, *others = _spellings(field)
-        # A unit in brackets may be dropped from the field's own name, but an alias of a quantity says no unit.
-        tries = [(name, keys), (name, bare), *((key, keys) for key in others if key not in own)]
+        same_unit = [key * (not _other_unit(field, header)) for key, header in zip(bare, names, strict=True)]
+        # Brackets may be dropped, but not after the alias of a quantity: they may hold another unit.
+        tries = [(name, keys), (name, same_unit), *((key, keys) for key in others if key not in own)]
         tries += [(key, bare) for key in others if key not in own and field.kind != "number"]
         for key, among in tries:
             if key and key in among:
@@ -127,7 +141,7 @@ def _column(cells: Cells, field: Field, position: int) -> Any:
     column, header = cells.block.column(position), cells.header.names[position]
     values: Any
     if field.kind == "text":
-        names, codes = distinct(column)
+        names, codes = distinct(column) if repeats(column) else (column, slice(None))
         values, blank = np.array(names.to_pylist(), object)[codes], lengths(column) == 0
     elif field.kind == "flag":
         names, codes = distinct(column)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
 from feederwise.models.errors import InputError, did_you_mean
 from feederwise.transforms.reading import limits
@@ -18,18 +18,15 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    @model_validator(mode="before")
+    @field_validator("*", mode="before")
     @classmethod
-    def _no_flag_for_a_number(cls, content: Any) -> Any:
+    def _no_flag_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
         """pydantic would take `true` for 1."""
-        for key, value in content.items() if isinstance(content, dict) else ():
-            if isinstance(value, bool) and key in cls.model_fields:
-                kinds = set(_types(cls.model_fields[key].annotation))
-                if kinds & {int, float} and bool not in kinds:
-                    raise InputError(
-                        f"is {str(value).lower()}, but should be a number", "Change it.", key=key
-                    )
-        return content
+        if isinstance(value, bool):
+            kinds = set(_types(cls.model_fields[str(info.field_name)].annotation))
+            if kinds & {int, float} and bool not in kinds:
+                raise ValueError(f"is {str(value).lower()}, but should be a number")
+        return value
 
 
 def _types(annotation: Any) -> Iterator[type]:
@@ -131,7 +128,7 @@ def _home_of(key: str, schema: type[BaseModel]) -> str | None:
 def _explained(
     error: ValidationError, content: dict[str, Any], schema: type[Section], path: Path
 ) -> InputError:
-    # A misspelt key is also a missing one; the spelling is the cause. Of a union, the deepest member fits best.
+    # A misspelt key is also a missing one; the spelling is the cause. Of a union, the deepest fits best.
     problems = sorted(
         error.errors(), key=lambda p: (p["type"] != "extra_forbidden", -len(_located(content, p)))
     )

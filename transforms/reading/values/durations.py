@@ -10,7 +10,7 @@ MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
 UNIT_WORDS = {
     word: unit
     for unit, spellings in {
-        "seconds": "s sec secs second seconds seg segs segundo segundos seconde secondes sek sekunde sekunden",
+        "seconds": "s sec secs second seconds seg segundo segundos seconde secondes sek sekunde sekunden",
         "minutes": "m mn min mins minute minutes minuto minutos minuten mts",
         "hours": "h hr hrs hs hour hours hora horas heure heures std stunde stunden",
         "days": "d day days dia dias j jour jours t tag tage",
@@ -18,6 +18,7 @@ UNIT_WORDS = {
     for word in spellings.split()
 }
 
+_LONGEST_MIN = 1e9
 _CLOCK = re.compile(
     r"(?:(\d+)(?: ?(?:days?|d),? ?\+?|[ .:](?=\d+:\d\d:)| ))?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?"
     r" ?(?:h|hrs?|hours)?",
@@ -57,13 +58,7 @@ def _in_words(word: str, decimal: str) -> Duration:
     return Duration(minutes, rounding)
 
 
-def parse_duration(text: str, unit: str | None = "minutes", decimal: str = ".") -> Duration | None:
-    """`unit` is that of a bare number: a key of `MINUTES_IN`, or `h.mm`. `1:30` is hours, unless `mm:ss`."""
-    if is_blank(text):
-        return None
-    word = folded(text)
-    if len(word) > 80:
-        raise Unreadable("is not a duration")
+def _in_any_form(word: str, unit: str | None, decimal: str) -> Duration:
     if unit == "h.mm" and (dotted := re.fullmatch(r"(\d+)(?:[.,](\d\d?))?", word, re.ASCII)):
         word = f"{dotted[1]}:{dotted[2] or '':0<2}"
     if dated := _SPREADSHEET.fullmatch(word):
@@ -83,3 +78,16 @@ def parse_duration(text: str, unit: str | None = "minutes", decimal: str = ".") 
     if value is None or (size is None and value):
         raise Unreadable("is a duration without a unit")
     return Duration(value * (size or 1.0), _last_digit(word, value) * (size or 1.0))
+
+
+def parse_duration(text: str, unit: str | None = "minutes", decimal: str = ".") -> Duration | None:
+    """`unit` is that of a bare number: a key of `MINUTES_IN`, or `h.mm`. `1:30` is hours, unless `mm:ss`."""
+    if is_blank(text):
+        return None
+    word = folded(text)
+    if len(word) > 80:
+        raise Unreadable("is not a duration")
+    duration = _in_any_form(word, unit, decimal)
+    if abs(duration.minutes) > _LONGEST_MIN:
+        raise Unreadable("is too long for a duration")
+    return duration
