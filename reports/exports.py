@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from feederwise.reports.cells import FORMULA_STARTS, defused
+from feederwise.reports.query_csv import write_csv
 from feederwise.reports.workbook import Workbook
 from feederwise.transforms.audit.ledger import CORRECTIONS
 from feederwise.transforms.database import Database, identifier, literal
@@ -11,20 +11,6 @@ from feederwise.transforms.tables import Table, all_tables
 from feederwise.transforms.tables.indices import INDICES
 
 _SHEET_CELLS = 200_000  # larger sheets are slow to write and to open; the CSV file always has every row
-
-
-def write_csv(database: Database, query: str, path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    starts = ", ".join(map(literal, FORMULA_STARTS))
-    columns = []
-    for name, kind, *_ in database.execute(f"DESCRIBE {query}").fetchall():
-        value = identifier(name)
-        if kind == "VARCHAR":
-            value = f"CASE WHEN {value}[1] IN ({starts}) THEN '''' || {value} ELSE {value} END"
-        columns.append(f"{value} AS {identifier(str(defused(name)))}")
-    database.execute(
-        f"COPY (SELECT {', '.join(columns)} FROM ({query})) TO {literal(path)} (FORMAT csv, HEADER)"
-    )
 
 
 def quarantined(database: Database) -> str:
@@ -51,10 +37,6 @@ def quarantined(database: Database) -> str:
         FROM (SELECT source_id, row, reason FROM core.outages WHERE fate = 'quarantined')
         JOIN raw.log_rows USING (source_id, row) JOIN raw.log_sources USING (source_id) JOIN core.rules ON reason = code
         ORDER BY source_id, log_rows.row"""
-
-
-def write_quarantined_csv(database: Database, path: Path) -> None:
-    write_csv(database, quarantined(database), path)
 
 
 def write_exports(database: Database, folder: Path, year: int, scratch: Path) -> None:

@@ -1,7 +1,8 @@
 """A DuckDB connection that knows the declared tables."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -75,6 +76,16 @@ class Database:
         """Add a query's rows by column name, in the order of the table's key."""
         order = f" ORDER BY {', '.join(map(identifier, table.key))}" if table.key else ""
         self.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM ({sql}\n){order}", parameters)
+
+    @contextmanager
+    def joining_as_written(self) -> Iterator[None]:
+        """DuckDB cannot tell a stream's size, and would build its hash tables on the millions of rows."""
+        self.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
+        try:
+            yield
+        finally:
+            with suppress(duckdb.Error):  # a failure within the block matters more
+                self.execute("RESET disabled_optimizers")
 
     def set(self, **variables: Any) -> None:
         """Settings for the SQL files, which read them with `getvariable`."""

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from feederwise.pipelines.counting_flags import add_counting_flags, given_counting
 from feederwise.pipelines.log_flags import add_log_flags, log_options
-from feederwise.pipelines.one_shot import TABLES, compute_table
-from feederwise.pipelines.output import add_format, print_table
+from feederwise.pipelines.one_shot import TABLES, compute_table, print_query
+from feederwise.pipelines.output import add_format
 from feederwise.transforms.database import Database
 from feederwise.transforms.outages.counting import Counting
 
@@ -28,4 +28,4 @@ def run(args: argparse.Namespace) -> None:
         query = f"FROM ({query}) WHERE basis IN ('all', 'without_med') ORDER BY scope = 'system', scope, name, year, basis"
     with Database() as database:
         compute_table(database, args.logs, log_options(args), Counting(**given_counting(args)), args.show)
-        print_table(database.records(query), args.format, brief=brief)
+        print_query(database, query, args.format, brief)

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from feederwise.pipelines.one_shot import TABLES
-from feederwise.pipelines.output import add_format, print_table
+from feederwise.pipelines.one_shot import TABLES, print_query
+from feederwise.pipelines.output import add_format
 from feederwise.pipelines.read_flags import add_read_flags, read_options
 from feederwise.transforms.database import Database
 from feederwise.transforms.indices.statistics import STATISTICS_TABLES, read_totals, store_statistics
@@ -25,4 +25,4 @@ def run(args: argparse.Namespace) -> None:
         database.create(STATISTICS_TABLES)
         store_statistics(database, read_totals(args.file, read_options(args)), Counting().confidence)
         query, brief = TABLES[args.show]
-        print_table(database.records(query), args.format, brief=brief)
+        print_query(database, query, args.format, brief)

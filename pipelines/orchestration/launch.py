@@ -18,7 +18,12 @@ def run_project(folder: Path, year: int | None = None, dask: str | None = None) 
     load_project(folder)  # a bad key should not wait for a server
     if dask and not find_spec("prefect_dask"):
         raise InputError("Dask is not installed", "Install feederwise with its extra `dask`.")
-    with Workspace(folder).locked(), prefect_api(meanwhile=_import_ahead) as url, using(url):
+    with Workspace(folder).locked():
+        return _as_flow(folder, year, dask)
+
+
+def _as_flow(folder: Path, year: int | None, dask: str | None) -> str:
+    with prefect_api(meanwhile=_import_ahead) as url, using(url):
         from feederwise.pipelines.orchestration.flow import feederwise_flow
 
         with _task_runner(dask) as options:

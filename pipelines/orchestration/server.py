@@ -28,6 +28,7 @@ def prefect_api(*, scheduling: bool = False, meanwhile: Callable[[], object] = l
         yield url
         return
     home = Path(os.environ["PREFECT_HOME"]).expanduser()
+    home.mkdir(parents=True, exist_ok=True)
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]

@@ -26,37 +26,43 @@ FORMAT_VERSION = 1
 
 
 class Targets(Section):
-    saidi_min: float | None = Field(None, gt=0, description="Highest acceptable SAIDI")
-    saifi: float | None = Field(None, gt=0, description="Highest acceptable SAIFI")
-    asai: float | None = Field(None, gt=0, lt=1, description="Lowest acceptable ASAI")
-    basis: Literal["all", "without_med"] = Field("all", description="The basis on which they are judged")
+    saidi_min: float | None = Field(default=None, gt=0, description="Highest acceptable SAIDI")
+    saifi: float | None = Field(default=None, gt=0, description="Highest acceptable SAIFI")
+    asai: float | None = Field(default=None, gt=0, lt=1, description="Lowest acceptable ASAI")
+    basis: Literal["all", "without_med"] = Field(
+        default="all", description="The basis on which they are judged"
+    )
 
 
 class Project(Section):
-    format: int = Field(FORMAT_VERSION, ge=1, description="Format version of this file")
-    name: str = Field("", description="The report's title")
-    report_year: int | None = Field(None, ge=1900, le=2200, description="The last complete year unless given")
-    memory_mb: int = Field(900, ge=200, description="What DuckDB may use before it spills to disk")
+    format: int = Field(default=FORMAT_VERSION, ge=1, description="Format version of this file")
+    name: str = Field(default="", description="The report's title")
+    report_year: int | None = Field(
+        default=None, ge=1900, le=2200, description="The last complete year unless given"
+    )
+    memory_mb: int = Field(default=900, ge=200, description="What DuckDB may use before it spills to disk")
     line_totals: InputPath | None = Field(
-        None, description="Lines' yearly outages and minutes, for years without a log"
+        default=None, description="Lines' yearly outages and minutes, for years without a log"
     )
-    state_models: list[InputPath] = Field([], description="State-model files to solve")
-    logs: Logs | None = Field(None, description="The outage logs, and how to read them")
-    indices: Counting = Field(Counting(), description="How rows are counted")
-    gate: Gate = Field(Gate(), description="When a run must stop")
-    targets: Targets = Field(Targets(), description="Yearly targets for the system")
-    forecast: Forecast = Field(Forecast(), description="Predictions and their backtest")
+    state_models: list[InputPath] = Field(default=[], description="State-model files to solve")
+    logs: Logs | None = Field(default=None, description="The outage logs, and how to read them")
+    indices: Counting = Field(default=Counting(), description="How rows are counted")
+    gate: Gate = Field(default=Gate(), description="When a run must stop")
+    targets: Targets = Field(default=Targets(), description="Yearly targets for the system")
+    forecast: Forecast = Field(default=Forecast(), description="Predictions and their backtest")
     submissions: list[SubmissionKeys] | None = Field(
-        None, description="One for each regime; by default, that of `[indices]`"
+        default=None, description="One for each regime; by default, that of `[indices]`"
     )
-    network: NetworkKeys | None = Field(None, description="The network model")
-    calibration: CalibrationKeys | None = Field(None, description="The network's rates from the log")
-    simulation: SimulationKeys | None = Field(None, description="Monte Carlo on the network")
-    series: dict[str, SeriesKeys] = Field({}, description="Hourly series, by a name of your choice")
-    weather: WeatherKeys | None = Field(None, description="Weather against failures")
-    generation: GenerationKeys | None = Field(None, description="Distributed generation on the network")
-    stations: list[StationEntry] = Field([], description="Substations, by the n+2 model")
-    resources: Resources | None = Field(None, description="Distributed resources under weather")
+    network: NetworkKeys | None = Field(default=None, description="The network model")
+    calibration: CalibrationKeys | None = Field(default=None, description="The network's rates from the log")
+    simulation: SimulationKeys | None = Field(default=None, description="Monte Carlo on the network")
+    series: dict[str, SeriesKeys] = Field(default={}, description="Hourly series, by a name of your choice")
+    weather: WeatherKeys | None = Field(default=None, description="Weather against failures")
+    generation: GenerationKeys | None = Field(
+        default=None, description="Distributed generation on the network"
+    )
+    stations: list[StationEntry] = Field(default=[], description="Substations, by the n+2 model")
+    resources: Resources | None = Field(default=None, description="Distributed resources under weather")
 
     @field_validator("format")
     @classmethod

@@ -17,8 +17,10 @@ class Expectation(Section):
     model_config = ConfigDict(extra="allow")
 
     type: str = Field(description="A Great Expectations name, such as `expect_column_values_to_be_between`")
-    table: str = Field("core.outages", description="The table to check; of `core.outages`, the counted rows")
-    severity: Literal["fail", "warn"] = Field("fail", description="Whether a miss stops the run")
+    table: str = Field(
+        default="core.outages", description="The table to check; of `core.outages`, the counted rows"
+    )
+    severity: Literal["fail", "warn"] = Field(default="fail", description="Whether a miss stops the run")
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -27,17 +29,17 @@ class Expectation(Section):
 
 class Gate(Section):
     max_bad_share: Share = Field(
-        0.2, description="Most quarantined rows, duplicates aside, in the logs, a year or a file"
+        default=0.2, description="Most quarantined rows, duplicates aside, in the logs, a year or a file"
     )
     max_drift: float = Field(
-        5,
+        default=5,
         gt=1,
         description="Largest factor by which the report year's interruptions may differ from the year before",
     )
     max_share: dict[str, Share] = Field(
-        {}, description="A reason or flag code, and the most rows that may have it"
+        default={}, description="A reason or flag code, and the most rows that may have it"
     )
-    expect: tuple[Expectation, ...] = Field((), description="Your own expectations")
+    expect: tuple[Expectation, ...] = Field(default=(), description="Your own expectations")
 
     @field_validator("max_share")
     @classmethod

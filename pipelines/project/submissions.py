@@ -10,12 +10,12 @@ from feederwise.transforms.reading.toml import Section
 
 class SubmissionKeys(Section):
     regime: RegimeName = Field(description="A shipped regime, or the path of your own")
-    years: tuple[int, ...] = Field((), description="By default, the regime's last complete year")
+    years: tuple[int, ...] = Field(default=(), description="By default, the regime's last complete year")
     med_threshold_min: MedThreshold = Field(
-        None, description="As in `[indices]`, for a regime other than that one's"
+        default=None, description="As in `[indices]`, for a regime other than that one's"
     )
     fields: dict[str, str | int | float] = Field(
-        {}, description="Facts that the form asks for, by their keys"
+        default={}, description="Facts that the form asks for, by their keys"
     )
 
     @property

@@ -8,7 +8,8 @@ from feederwise.pipelines.gate.suite import validate
 from feederwise.pipelines.project import FILE_NAME
 from feederwise.pipelines.stages import Context
 from feederwise.pipelines.workspace import FAILED_RUN
-from feederwise.reports.exports import write_csv, write_quarantined_csv
+from feederwise.reports.exports import quarantined
+from feederwise.reports.query_csv import write_csv
 from feederwise.transforms.notes import note
 from feederwise.transforms.tables.meta import GATE
 
@@ -41,7 +42,7 @@ def run(context: Context) -> None:
         folder = context.folder / FAILED_RUN
         folder.mkdir(exist_ok=True)
         write_csv(database, f"FROM {GATE.name}", folder / "gate_results.csv")
-        write_quarantined_csv(database, folder / "quarantined.csv")
+        write_csv(database, quarantined(database), folder / "quarantined.csv")
         raise InputError(
             f"the quality gate failed. {' '.join(failures)}",
             f"The results and the quarantined rows are in {folder}. Earlier results are unchanged.",

@@ -16,6 +16,7 @@ from feederwise.transforms.submissions.stored import LEDGER, read_manifest
 from feederwise.transforms.warehouse import reading
 
 _SHOWN = "file, sheet, row, event_id, feeder, start_time, duration_min, customers, cause, flags"
+COLUMNS = (*_SHOWN.split(", "), "contribution")
 _EACH = "OVER (PARTITION BY customer_id)"
 _HIT = "count(DISTINCT customer_id) OVER ()"
 
@@ -116,9 +117,7 @@ def explain_index(
         )
     rows = [row for row in rows if row["contribution"] is not None]
     if index == "asai":
-        rows.insert(
-            0, dict.fromkeys(_SHOWN.split(", ")) | {"cause": "supply all the time", "contribution": 1.0}
-        )
+        rows.insert(0, dict.fromkeys(COLUMNS) | {"cause": "supply all the time", "contribution": 1.0})
     return Explanation(title, published, rows)
 
 

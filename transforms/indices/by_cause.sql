@@ -1,7 +1,7 @@
 WITH by_place AS (
     SELECT year, place_id, cause_id, major_event, count(*) AS n,
         sum(customers_interrupted) AS hit, sum(customer_ms) AS customer_ms
-    FROM judged WHERE adds GROUP BY ALL
+    FROM adding WHERE adds GROUP BY ALL
 )
 SELECT year, scope, name, basis, cause_group, cause,
     sum(n) AS interruptions,

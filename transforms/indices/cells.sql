@@ -14,10 +14,7 @@ WITH summed AS (
         sum(CASE WHEN adds THEN try_cast(kva * length_min * 60000 AS BIGINT) END) AS kva_ms,
         count(ens_mwh) AS rows_with_energy,
         sum(try_cast(ens_mwh * 1e9 AS BIGINT)) AS ens_milliwatt_h,
-        -- A quarantined row as if it were real: what it lacks is taken to be high.
-        sum(CASE WHEN reason IS NOT NULL THEN try_cast(
-            coalesce(legible_customers, getvariable('high_customers'))
-            * coalesce(legible_min, getvariable('high_min')) * 60000 AS BIGINT) END) AS possible_ms
+        sum(possible_ms) AS possible_ms
     FROM judged
     GROUP BY ALL
 )

@@ -19,37 +19,41 @@ TABLES = (
 
 def compute_yearly(database: Database, counting: Counting, options: LogOptions) -> None:
     """Judge every row; fill `out.indices`, the days, the fates and the quality summary."""
-    regime = counting.rules()
-    database.create(TABLES)
-    judge(database, counting, regime, read_served(counting.customers, options), options.timezone)
-    cases = " ".join(f"WHEN {literal(basis)} THEN {condition}" for basis, condition in BASES.items())
-    database.execute(script(__file__, "macros", cases=cases, names=str(list(BASES))))
-    database.set(
-        high_min=_high(database, "coalesce(elapsed_min, stated_min)", "logged", regime.sustained_min),
-        high_customers=_high(database, "customers", "logged") or _high(database, "customers", "place_sizes"),
-        cemi_n=counting.cemi_n,
-        celid_single_h=counting.celid_single_h,
-        celid_total_h=counting.celid_total_h,
-        has_customer_ids=database.value("SELECT count(customer_id) > 0 FROM logged"),
-    )
-    mark_major_events(database, regime, counting.med_threshold_min)
-    database.execute(script(__file__, "cells"))
-    database.execute(script(__file__, "customer_sums"))
-    database.insert(indices.INDICES, script(__file__, "yearly"))
-    database.insert(
-        outages.FATES,
-        "SELECT year, fate, reason::VARCHAR AS reason, sum(rows) AS rows FROM cells GROUP BY ALL",
-    )
-    database.insert(outages.QUALITY, script(__file__, "quality"))
-    note_doubts(database)
+    with database.joining_as_written():
+        regime = counting.rules()
+        database.create(TABLES)
+        logged = judge(database, counting, regime, read_served(counting.customers, options), options.timezone)
+        cases = " ".join(f"WHEN {literal(basis)} THEN {condition}" for basis, condition in BASES.items())
+        database.execute(script(__file__, "macros", cases=cases, names=str(list(BASES))))
+        database.set(
+            high_min=_high(database, "coalesce(elapsed_min, stated_min)", "logged", regime.sustained_min),
+            high_customers=_high(database, "logged_customers", "logged")
+            or _high(database, "feeder_customers", "place_sizes"),
+            cemi_n=counting.cemi_n,
+            celid_single_h=counting.celid_single_h,
+            celid_total_h=counting.celid_total_h,
+            has_customer_ids=database.value("SELECT count(customer_id) > 0 FROM logged"),
+        )
+        mark_major_events(database, regime, counting.med_threshold_min)
+        database.execute(logged.script(__file__, "cells"))
+        database.execute(script(__file__, "customer_sums"))
+        database.insert(indices.INDICES, script(__file__, "yearly"))
+        database.insert(
+            outages.FATES,
+            "SELECT year, fate, reason::VARCHAR AS reason, sum(rows) AS rows FROM cells GROUP BY ALL",
+        )
+        database.insert(outages.QUALITY, script(__file__, "quality"))
+        note_doubts(database)
 
 
 def compute_monthly(database: Database) -> None:
-    database.insert(indices.MONTHLY, script(__file__, "monthly"))
+    with database.joining_as_written():
+        database.insert(indices.MONTHLY, script(__file__, "monthly"))
 
 
 def compute_by_cause(database: Database) -> None:
-    database.insert(indices.CAUSES, script(__file__, "by_cause"))
+    with database.joining_as_written():
+        database.insert(indices.CAUSES, script(__file__, "by_cause"))
 
 
 def compute_worst_feeders(database: Database, counting: Counting) -> None:

@@ -18,7 +18,7 @@ def mark_major_events(database: Database, regime: Regime, given: float | Mapping
         """SELECT year, day, n AS interruptions, hit AS customers_interrupted, ms / 60000 AS customer_minutes,
             per(hit, customers) AS saifi, per(customer_minutes, customers) AS saidi_min
         FROM (SELECT year, day, count(*) AS n, sum(customers_interrupted) AS hit, sum(customer_ms) AS ms
-              FROM judged WHERE adds GROUP BY ALL)
+              FROM adding WHERE adds GROUP BY ALL)
         JOIN (FROM core.customers WHERE scope = 'system') USING (year)""",
     )
     days = database.execute(

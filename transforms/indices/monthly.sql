@@ -1,7 +1,7 @@
 WITH by_place AS (
     SELECT year, month, place_id, major_event, count(*) AS interruptions,
         sum(customers_interrupted) AS customers_interrupted, sum(customer_ms) AS customer_ms
-    FROM judged WHERE adds GROUP BY ALL
+    FROM adding WHERE adds GROUP BY ALL
 ), both_bases AS (
     FROM bases WHERE basis IN ('all', 'without_med')
 ), sums AS (

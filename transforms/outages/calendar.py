@@ -63,7 +63,12 @@ def create_calendar(
             count(DISTINCT month) FILTER (covered) AS covered_months,
             24 * count(*) FILTER (covered) AS covered_h,
             covered_h = 24 * (ends - starts) AS complete
-        FROM calendar GROUP BY year ORDER BY year
+        FROM calendar GROUP BY year ORDER BY year;
+        -- Dense whole numbers, with one for a row that has no day, make the joins plain look-ups.
+        SET VARIABLE no_day = (SELECT min(day) - DATE '1970-01-02' FROM calendar);
+        CREATE OR REPLACE TEMP VIEW day_keys AS
+        SELECT *, day - DATE '1970-01-01' AS day_key, dense_rank() OVER (ORDER BY year) AS year_key FROM calendar
+        UNION ALL BY NAME SELECT getvariable('no_day') AS day_key, 0 AS year_key
     """)
     if spans and not covers:
         _note_inference(spans, covered, rows_by_day)

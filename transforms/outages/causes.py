@@ -59,7 +59,7 @@ def classify(cause: str | None, kind: str | None, chosen: str | None = None) -> 
 def create_causes(database: Database, chosen: Mapping[str, str]) -> None:
     """The table `causes`: each logged pair of cause and type, with its group."""
     logged = database.execute(
-        "SELECT cause, kind, count(*) AS n FROM logged WHERE skipped IS NULL GROUP BY ALL ORDER BY n DESC, 1, 2"
+        "SELECT logged_cause, kind, count(*) AS n FROM logged GROUP BY ALL ORDER BY n DESC, 1, 2"
     ).fetchall()
     chosen_by_key = {name_key(cause): group for cause, group in chosen.items()}
     spelling: dict[str, str] = {}
@@ -70,7 +70,7 @@ def create_causes(database: Database, chosen: Mapping[str, str]) -> None:
         rows.append(
             (position, cause, kind, spelling.setdefault(key, cause), group, planned, group == "power supply")
         )
-    columns = dict.fromkeys(("logged_cause", "logged_kind", "cause", "cause_group"), "VARCHAR")
+    columns = dict.fromkeys(("logged_cause", "kind", "cause", "cause_group"), "VARCHAR")
     database.temporary(
         "causes", {"cause_id": "INTEGER", **columns, "planned": "BOOLEAN", "loss_of_supply": "BOOLEAN"}, rows
     )

@@ -8,8 +8,7 @@ from feederwise.models.coverage import month_number, month_start
 from feederwise.transforms.database import Database
 from feederwise.transforms.notes import note
 from feederwise.transforms.outages.customers import SYSTEM, Count, Served, Unit, nearest
-
-Labels = tuple[str | None, ...]
+from feederwise.transforms.outages.places import Labels
 
 
 def add_logged_counts(

@@ -2,10 +2,10 @@
 -- An event that leads into a sustained interruption of the feeder is left out.
 CREATE OR REPLACE TEMP TABLE momentary_groups AS
 WITH operations AS (
-    SELECT source_id, row, customers, cause_id, customer_id, epoch_ms(start_utc) AS start_ms,
+    SELECT row_key, customers, cause_id, customer_id, epoch_ms(start_utc) AS start_ms,
         start_ms + round(length_min * 60000)::BIGINT AS end_ms,
         -- Rows without a feeder cannot be told to belong together, unless no row has one.
-        coalesce(feeder_id, CASE WHEN getvariable('has_feeders') THEN -1 - (source_id::BIGINT << 32) - row ELSE -1 END) AS line
+        coalesce(feeder_id, CASE WHEN getvariable('has_feeders') THEN -row_key ELSE -1 END) AS line
     FROM timed
     WHERE momentary AND leads
         -- Implied by the above, but this can be tested before any join.
@@ -18,21 +18,21 @@ WITH operations AS (
     FROM opened
 )
 SELECT line, customer_id, min(start_ms) AS start_ms, greatest(min(start_ms) + 300000, max(end_ms)) AS end_ms,
-    arg_min((source_id, row), (-coalesce(customers, 0), start_ms, cause_id, source_id, row)) AS carrier
+    arg_min(row_key, (-coalesce(customers, 0), start_ms, cause_id, row_key)) AS carrier
 FROM chained
 GROUP BY line, customer_id, chain_ms, greatest(start_ms - chain_ms - 1, 0) // 300000;
 
 CREATE OR REPLACE TEMP TABLE event_rows AS
 WITH hours AS (
-    -- Matching on the hour first lets a hash join do what a range join would do slowly.
-    SELECT *, unnest(range(floor(start_ms / 3600000)::BIGINT, floor(end_ms / 3600000)::BIGINT + 1)) AS hour
+    -- Matching on the hour (2^22 ms) first lets a hash join do what a range join would do slowly.
+    SELECT *, unnest(range(start_ms >> 22, (end_ms >> 22) + 1)) AS hour
     FROM momentary_groups
 ), lockouts AS (
     SELECT DISTINCT carrier
-    FROM timed JOIN hours ON coalesce(timed.feeder_id, -1) = hours.line
-        AND floor(epoch_ms(start_utc) / 3600000)::BIGINT = hours.hour
-    WHERE counted AND epoch_ms(start_utc) BETWEEN hours.start_ms AND hours.end_ms
-        AND timed.customer_id IS NOT DISTINCT FROM hours.customer_id
+    FROM timed JOIN hours ON hash(coalesce(feeder_id, -1)::BIGINT, epoch_ms(start_utc) >> 22) = hash(line, hour)
+    -- As one condition, this is tested on the few matches, and not on every row before the join.
+    WHERE CASE WHEN epoch_ms(start_utc) BETWEEN hours.start_ms AND hours.end_ms THEN
+        counted AND coalesce(feeder_id, -1) = line AND timed.customer_id IS NOT DISTINCT FROM hours.customer_id END
 )
-SELECT carrier[1] AS source_id, carrier[2] AS row, true AS carries_event
+SELECT carrier AS row_key, true AS carries_event
 FROM momentary_groups ANTI JOIN lockouts USING (carrier);

@@ -60,9 +60,9 @@ class Figure(Section):
     index: Literal["saifi", "saidi_min", "caidi_min", "maifi", "maifi_e", "interruptions", "customers_served"]
     basis: Basis = "all"
     excluded: Code | None = None
-    planned_weight: float = Field(1, ge=0)
-    times: float = Field(1, gt=0)
-    per: float = Field(1, gt=0)
+    planned_weight: float = Field(default=1, ge=0)
+    times: float = Field(default=1, gt=0)
+    per: float = Field(default=1, gt=0)
 
 
 class FormField(Section):
@@ -84,7 +84,7 @@ class Form(Section):
     monthly: bool = False
     field: tuple[FormField, ...] = ()
     figure: tuple[Figure, ...] = ()
-    exceptional_fault_multiple: float | None = Field(None, gt=1)
+    exceptional_fault_multiple: float | None = Field(default=None, gt=1)
     supply_hours: SupplyHours | None = None
 
 
@@ -94,9 +94,9 @@ class Regime(Section):
     year_starts: int = Field(ge=1, le=12)
     sustained_min: float = Field(ge=0)
     sustained_inclusive: bool = False
-    reinterruption_h: float | None = Field(None, gt=0)
-    med_beta: float = Field(2.5, gt=0)
-    med_history_years: int = Field(5, ge=1)
+    reinterruption_h: float | None = Field(default=None, gt=0)
+    med_beta: float = Field(default=2.5, gt=0)
+    med_history_years: int = Field(default=5, ge=1)
     exclusion: tuple[Exclusion, ...] = ()
     form: Form = Form()
 

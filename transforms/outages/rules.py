@@ -27,7 +27,7 @@ FATE_RULES = (
     Rule("title", "skipped", "A title or heading", "skipped = 'title'"),
     Rule("header", "skipped", "Column headers or units", "skipped = 'header'"),
     Rule("other_sheet", "skipped", "A row of a sheet that holds no log", "skipped = 'other_sheet'"),
-    Rule("footer", "skipped", "A total or footnote", "skipped IS NOT NULL"),
+    Rule("footer", "skipped", "A total or footnote", "skipped = 'footer'"),
     Rule("excluded_by_user", "excluded", "Excluded in the corrections file", "excluded_by_user"),
     Rule("duplicate", "quarantined", "Repeats an earlier row", "duplicate",
          "Nothing, unless it is a second outage: then correct a cell, such as its id."),

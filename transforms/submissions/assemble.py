@@ -68,7 +68,7 @@ def _missing_data(database: Database, regime: Regime, span: Mapping[str, Any]) -
             f"Missing the customers served in {span['year']}: another year's count stands in. Add this year's before filing."
         )
     causes, codes = database.execute(
-        "SELECT count(coalesce(cause, kind)), count(exclusion_code) FROM logged"
+        "SELECT count(coalesce(logged_cause, kind)), count(exclusion_code) FROM logged"
     ).fetchall()[0]
     by_cause = [e.meaning for e in regime.exclusion if e.planned is not None or e.cause_groups]
     by_cause += [

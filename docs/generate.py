@@ -1,0 +1,103 @@
+"""Write the reference pages from the declarations in the code: python docs/generate.py"""
+
+import json
+from pathlib import Path
+from typing import get_args
+
+from pydantic import BaseModel
+
+from feederwise.pipelines.project import Project
+from feederwise.transforms.outages.rules import FATE_RULES, FLAGS, MOMENTARY
+from feederwise.transforms.tables import all_tables
+
+MARK = "<!-- Written by docs/generate.py from the declarations in the code. -->"
+
+
+def grid(headers, rows):
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "\n".join(
+        "| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |" for line in lines
+    )
+
+
+def tables():
+    parts = [
+        "# Tables",
+        MARK,
+        "`warehouse.duckdb` has four schemas: `raw` holds cells as they were read, `core` typed and flagged rows, "
+        "`out` the results, and `meta` the record of runs. Each run makes the tables anew, except those marked *kept*.",
+    ]
+    declared = all_tables()
+    for schema in ("out", "core", "raw", "meta"):
+        names = [name for name in declared if name.startswith(f"{schema}.")]
+        parts.append(
+            f"**{schema}**: " + ", ".join(f"[{n.partition('.')[2]}](#{n.replace('.', '')})" for n in names)
+        )
+    for schema in ("out", "core", "raw", "meta"):
+        for table in (table for name, table in declared.items() if name.startswith(f"{schema}.")):
+            rows = [(f"`{c.name}`", c.type, c.unit, c.meaning) for c in table.columns]
+            parts += [
+                f"## {table.name}",
+                table.meaning + " *Kept.*" * table.kept,
+                grid(("column", "type", "unit", "meaning"), rows),
+            ]
+    return parts
+
+
+def codes():
+    fates = [(f"`{r.code}`", r.severity, r.meaning, r.remedy) for r in (*FATE_RULES, MOMENTARY)]
+    return [
+        "# Reason and flag codes",
+        MARK,
+        "## Reasons",
+        "The first that holds decides a row's fate. A regime's own exclusions come just before `momentary`.",
+        grid(("code", "fate", "meaning", "remedy"), fates),
+        "## Flags",
+        "A flag leaves the fate as it is.",
+        grid(("code", "meaning", "remedy"), [(f"`{r.code}`", r.meaning, r.remedy) for r in FLAGS]),
+    ]
+
+
+def inner_section(annotation):
+    """The section that a field holds, and how TOML names it: plain, one for each name, or a list."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation, ""
+    shape = {dict: ".NAME", list: "[]", tuple: "[]"}.get(getattr(annotation, "__origin__", None), "")
+    for argument in get_args(annotation):
+        if found := inner_section(argument):
+            return found[0], shape + found[1]
+    return None
+
+
+def sections(model, path=""):
+    rows, below = [], []
+    for name, field in model.model_fields.items():
+        if found := inner_section(field.annotation):
+            below += sections(found[0], f"{path.replace('[]', '')}.{name}{found[1]}".lstrip("."))
+        else:
+            default = "required" if field.is_required() else field.get_default(call_default_factory=True)
+            shown = (
+                default
+                if field.is_required()
+                else ""
+                if default in (None, (), [], {}, "")
+                else f"`{json.dumps(default)}`"
+            )
+            rows.append((f"`{field.alias or name}`", shown, field.description or ""))
+    title = "Top level" if not path else f"`[[{path[:-2]}]]`" if path.endswith("[]") else f"`[{path}]`"
+    return [*([f"## {title}", grid(("key", "default", "meaning"), rows)] if rows else []), *below]
+
+
+def keys():
+    intro = "Every key of `feederwise.toml`. [Projects](project.md) says how they fit together."
+    return ["# Project keys", MARK, intro, *sections(Project)]
+
+
+def pages():
+    made = {"tables.md": tables(), "codes.md": codes(), "keys.md": keys()}
+    return {f"reference/{file}": "\n\n".join(parts) + "\n" for file, parts in made.items()}
+
+
+if __name__ == "__main__":
+    for file, text in pages().items():
+        (Path(__file__).parent / file).write_text(text, encoding="utf-8")

@@ -1,0 +1,127 @@
+"""What is promised to users, and the rules that keep the code in shape."""
+
+import ast
+import inspect
+import subprocess
+import sys
+import tomllib
+
+import pytest
+from pytest import approx
+from support_logs import HEADERS, monthly, write
+
+import feederwise
+from feederwise.pipelines.cli import COMMANDS
+from feederwise.pipelines.project import load_project
+from support import ROOT, cli
+
+LAYERS = ["models", "transforms", "reports", "pipelines"]
+
+# A release may add to these, and never take away.
+PUBLIC = {
+    "indices": "logs customers regime year_starts covers columns dates duration_unit timezone encoding decimal show",
+    "run": "folder year dask",
+    "explain": "folder index year name scope basis",
+    "backtest": "history index scores",
+    "network": "folder model method",
+    "adequacy": "load generation rcr",
+    "markov": "file",
+}
+
+
+def test_the_public_interface():
+    assert set(feederwise.__all__) == {*PUBLIC, "InputError"}
+    for name, arguments in PUBLIC.items():
+        assert list(inspect.signature(getattr(feederwise, name)).parameters) == arguments.split()
+
+
+def test_each_public_function_gives_what_its_command_prints(tmp_path, demo_project):
+    log = write(tmp_path / "log.csv", HEADERS, *monthly(2023))
+    history = write(
+        tmp_path / "h.csv", ("year", "feeder", "saifi"), *((2020 + n, "A", 1 + n) for n in range(4))
+    )
+    model = demo_project / "spare_transformer.toml"
+    for frame, column, command in (
+        (feederwise.indices(log, customers=100), "saidi_min", ["indices", log, "--customers", 100]),
+        (feederwise.explain(demo_project, "saifi"), "contribution", ["explain", demo_project, "saifi"]),
+        (feederwise.backtest(history, "saifi"), "predicted", ["backtest", history, "--index", "saifi"]),
+        (
+            feederwise.network("rbts_bus2", model="meshed"),
+            "saidi_h",
+            ["network", "rbts_bus2", "--model", "meshed"],
+        ),
+        (feederwise.markov(model), "mttf_h", ["markov", model]),
+        (
+            feederwise.adequacy("industrial", "conventional", 0.8),
+            "lolp",
+            ["adequacy", "--load", "industrial", "--generation", "conventional", "--rcr", 0.8],
+        ),
+    ):
+        assert list(frame[column]) == approx(
+            [row[column] for row in cli(*command, "--format", "json").records]
+        )
+    with pytest.raises(feederwise.InputError, match="year_starts"):
+        feederwise.indices(log, year_starts=13)
+
+
+def test_imports_run_one_way():
+    for position, layer in enumerate(LAYERS):
+        forbidden = {f"feederwise.{higher}" for higher in LAYERS[position + 1 :]}
+        forbidden |= {"prefect", "great_expectations"} if layer != "pipelines" else set()
+        forbidden |= {"duckdb", "feederwise.data"} if layer == "models" else set()
+        for file in (ROOT / layer).rglob("*.py"):
+            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+                names = [node.module] if isinstance(node, ast.ImportFrom) else []
+                names += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+                assert not [
+                    name for name in names for top in forbidden if f"{name}.".startswith(f"{top}.")
+                ], file
+
+
+def test_help_and_one_shot_commands_stay_light(tmp_path):
+    script = """
+import contextlib, io, sys
+from feederwise.pipelines.cli import COMMANDS, main
+def loaded(*arguments):
+    with contextlib.suppress(SystemExit), contextlib.redirect_stdout(io.StringIO()):
+        main(arguments)
+    return {"numpy", "pandas", "prefect", "great_expectations"} & sys.modules.keys()
+assert not loaded("--help")
+assert loaded("indices", sys.argv[1]) == {"numpy"}
+for command in COMMANDS:
+    assert loaded(command, "--help") <= {"numpy", "pandas"}, command
+"""
+    log = write(tmp_path / "log.csv", HEADERS, *monthly(2023))
+    subprocess.run([sys.executable, "-c", script, log], check=True)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_wrong_usage_exits_with_2(command):
+    assert cli(command, "--no-such-flag").code == 2
+
+
+def test_init_writes_its_guesses_and_never_overwrites(tmp_path):
+    rows = [(f"F{n}", f"{13 + n}/01/2023 10:00", 30, 5) for n in range(3)]
+    log = write(tmp_path / 'p/"odd" \\ name.csv', ("Circuit", "Time Off", "Minutes", "Customers"), *rows)
+    options = [
+        "--customers",
+        90,
+        "--covers",
+        2023,
+        "--column",
+        "feeder=Circuit",
+        "--timezone",
+        "Africa/Lagos",
+    ]
+    assert cli("init", tmp_path / "p", log, *options).code == 0
+    text = (tmp_path / "p/feederwise.toml").read_text()
+    assert '# dates = "dmy"  # guessed' in text
+    assert '# start = "Time Off"  # guessed' in text
+    assert tomllib.loads(text)["logs"]["files"] == [log.name]
+    project = load_project(tmp_path / "p")
+    assert (project.indices.customers, project.logs.timezone, len(project.indices.covers)) == (
+        90,
+        "Africa/Lagos",
+        1,
+    )
+    assert "already exists" in cli("init", tmp_path / "p", log).err
