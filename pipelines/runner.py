@@ -56,9 +56,8 @@ def run_stages(
             workspace.building(),
             renewed(current_warehouse(folder), workspace.outputs / WAREHOUSE) as database,
         ):
-            database.execute(
-                f"SET memory_limit = '{project.memory_mb}MB'; SET temp_directory = {literal(workspace.scratch / 'spill')}"
-            )
+            database.execute(f"SET memory_limit = '{project.memory_mb}MB'")
+            database.execute(f"SET temp_directory = {literal(workspace.scratch / 'spill')}")
             context = Context(
                 project=project,
                 folder=folder,

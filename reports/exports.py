@@ -19,7 +19,8 @@ def quarantined(database: Database) -> str:
     spelling = {name: name for name in (*fixed, "extra cells")}
     cases: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for source_id, headers in database.execute(
-        "SELECT source_id, headers FROM raw.log_sources SEMI JOIN (FROM core.outages WHERE fate = 'quarantined') USING (source_id) ORDER BY 1"
+        "SELECT source_id, headers FROM raw.log_sources "
+        "SEMI JOIN (FROM core.outages WHERE fate = 'quarantined') USING (source_id) ORDER BY 1"
     ).fetchall():
         used = {*fixed, "extra cells"}
         for position, header in enumerate(headers, 1):
@@ -29,7 +30,9 @@ def quarantined(database: Database) -> str:
             used.add(name.casefold())
             cases[spelling.setdefault(name.casefold(), name)][position].append(source_id)
     cells = [
-        f"CASE {' '.join(f'WHEN source_id IN {tuple(ids)} THEN cells[{position}]' for position, ids in at.items())} END AS {identifier(name)}"
+        "CASE "
+        + " ".join(f"WHEN source_id IN {tuple(ids)} THEN cells[{position}]" for position, ids in at.items())
+        + f" END AS {identifier(name)}"
         for name, at in cases.items()
     ]
     extra = """nullif(array_to_string(cells[len(headers) + 1:], ' | '), '') AS "extra cells\""""

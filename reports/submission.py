@@ -40,7 +40,8 @@ def write_submission(
             if len(rows) > MAX_ROWS // 10:
                 headers, rows = ("",), [(f"Too large for a sheet: see {name}.csv.",)]
             book.add(name.replace("_", " "), headers, rows)
-    rows_of_year = f"FROM ({ledger(sources=sources)}) WHERE fate <> 'skipped' AND coalesce(year = {submission.year:d}, true)"
+    of_year = f"fate <> 'skipped' AND coalesce(year = {submission.year:d}, true)"
+    rows_of_year = f"FROM ({ledger(sources=sources)}) WHERE {of_year}"
     database.execute(f"COPY ({rows_of_year}) TO {literal(folder / LEDGER)} (FORMAT parquet)")
     manifest = {
         "format": FORMAT_VERSION,

@@ -22,13 +22,16 @@ def summary(database: Database, folder: Path) -> str:
         "FROM out.indices WHERE scope = 'system' AND year = ? AND basis IN ('all', 'without_med') ORDER BY basis",
         [year],
     ):
-        label = f"{year}{'' if row['complete'] else ' (in part)'}{'' if row['basis'] == 'all' else ' without major event days'}"
+        label = f"{year}{' (in part)' * (not row['complete'])}" + " without major event days" * (
+            row["basis"] != "all"
+        )
         lines.append(
             f"{label}: {row['interruptions']:,} interruptions, SAIFI {_shown(row['saifi'], '.3f')}, "
             f"SAIDI {_shown(row['saidi_min'], ',.1f')} min, ASAI {_shown(row['asai'], '.6f')}."
         )
     for row in database.records(
-        "FROM out.predictions WHERE scope = 'system' AND basis = 'all' AND index_name = 'saidi_min' AND method = 'pooled'"
+        "FROM out.predictions WHERE scope = 'system' AND basis = 'all' "
+        "AND index_name = 'saidi_min' AND method = 'pooled'"
     ):
         interval = f"{_shown(row['lower_80'], ',.1f')} to {_shown(row['upper_80'], ',.1f')}"
         lines.append(

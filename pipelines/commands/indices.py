@@ -25,7 +25,8 @@ def run(args: argparse.Namespace) -> None:
     query, brief = TABLES[args.show]
     if args.format == "table" and args.show == "indices":
         # The system comes last, where the eye lands.
-        query = f"FROM ({query}) WHERE basis IN ('all', 'without_med') ORDER BY scope = 'system', scope, name, year, basis"
+        order = "scope = 'system', scope, name, year, basis"
+        query = f"FROM ({query}) WHERE basis IN ('all', 'without_med') ORDER BY {order}"
     with Database() as database:
         compute_table(database, args.logs, log_options(args), Counting(**given_counting(args)), args.show)
         print_query(database, query, args.format, brief)

@@ -51,6 +51,7 @@ def _share_checks(database: Database, gate: Gate) -> list[Check]:
         "SELECT coalesce(sum(rows) FILTER (fate = 'counted'), 0), sum(rows) FROM out.fates WHERE fate <> 'skipped'"
     ).fetchall()[0]
     shares = {rule.code: rows.get(rule.code, 0) / records for rule in rules}
+    limits = dict.fromkeys(shares, _WARN_SHARE) | gate.max_share
     whole = pd.DataFrame({"counted": counted, **shares}, index=["the logs"])
     return [
         _between("The logs hold a counted row", whole, "counted", 1, None, remedy="Check the files and their columns."),
@@ -61,8 +62,8 @@ def _share_checks(database: Database, gate: Gate) -> list[Check]:
         ),
         *(
             _between(
-                f"At most {gate.max_share.get(rule.code, _WARN_SHARE):.1%} of the rows are `{rule.code}`: {rule.meaning}",
-                whole, rule.code, None, gate.max_share.get(rule.code, _WARN_SHARE),
+                f"At most {limits[rule.code]:.1%} of the rows are `{rule.code}`: {rule.meaning}",
+                whole, rule.code, None, limits[rule.code],
                 severity="fail" if rule.code in gate.max_share else "warn", remedy=rule.remedy,
             )
             for rule in rules

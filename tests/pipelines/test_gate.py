@@ -68,7 +68,13 @@ def test_the_users_own_limits_and_expectations(tmp_path, settings, words):
 
 
 def test_a_warning_is_stored_and_lets_the_run_pass(tmp_path):
-    own = '[[gate.expect]]\ntype = "expect_column_max_to_be_between"\ntable = "out.indices"\ncolumn = "saifi"\nmax_value = 0.1\nseverity = "warn"'
+    own = """[[gate.expect]]
+        type = "expect_column_max_to_be_between"
+        table = "out.indices"
+        column = "saifi"
+        max_value = 0.1
+        severity = "warn"
+    """
     project(tmp_path, monthly(2023), own, stages=GATED)
     assert query(tmp_path, "SELECT observed FROM out.gate_results WHERE NOT success") == [
         {"observed": "0.12"}

@@ -111,7 +111,8 @@ def explain_index(
             WHERE year = $year AND {name_in(scope)} = $name AND {BASES[basis]}
                 AND {"reason = 'momentary'" if index in MOMENTARY_INDICES else "fate = 'counted'"}
                 AND {"interruptions > 0 AND customers > 0" if index in _OF_CUSTOMERS else "true"}
-                AND coalesce(month(start_time) = $month::INTEGER, true) AND coalesce(cause_group = $cause::VARCHAR, true)
+                AND coalesce(month(start_time) = $month::INTEGER, true)
+                AND coalesce(cause_group = $cause::VARCHAR, true)
             ORDER BY abs(contribution) DESC, file, sheet, row""",
             unit | size | {"month": month, "cause": cause_group},
         )
@@ -156,7 +157,8 @@ def _published(
         tables = f"(FROM out.monthly_indices WHERE month(month) = {month:d}) LEFT JOIN core.months USING (year, month)"
     elif cause_group:
         sums = "sum(COLUMNS('^(interruptions|customers_interrupted|customer_minutes|saifi|saidi_min)$'))"
-        by_group = f"SELECT year, scope, name, basis, {sums} FROM out.cause_indices WHERE cause_group = {literal(cause_group)} GROUP BY ALL"
+        of_group = f"out.cause_indices WHERE cause_group = {literal(cause_group)}"
+        by_group = f"SELECT year, scope, name, basis, {sums} FROM {of_group} GROUP BY ALL"
         tables = tables.replace("out.indices", f"({by_group})")
     found = database.records(f"SELECT *, {sizes} FROM {tables} WHERE {same}", key)
     if not found or found[0].get(index) is None or (month and cause_group):

@@ -48,7 +48,8 @@ def _note_partial_sums(database: Database) -> None:
 
 
 def _note_impossible_asai(database: Database) -> None:
-    impossible = "FROM out.indices JOIN core.years USING (year) WHERE basis = 'all' AND covered_h > 0 AND saidi_min > 60 * covered_h"
+    impossible = """FROM out.indices JOIN core.years USING (year)
+        WHERE basis = 'all' AND covered_h > 0 AND saidi_min > 60 * covered_h"""
     if not database.value(f"SELECT count(*) {impossible}"):
         return
     for year, name, file, sheet, row, minutes in database.execute(f"""

@@ -10,7 +10,8 @@ from feederwise.models.coverage import Span, infer_coverage, merged, reporting_y
 from feederwise.transforms.database import Database
 from feederwise.transforms.notes import listed, note
 
-_USUAL_OFFSET = "SELECT utc_offset_min FROM logged WHERE utc_offset_min IS NOT NULL GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 1"
+_USUAL_OFFSET = """SELECT utc_offset_min FROM logged WHERE utc_offset_min IS NOT NULL
+    GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 1"""
 
 
 def create_calendar(

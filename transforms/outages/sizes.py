@@ -110,7 +110,7 @@ def _add_sums(
             counts[unit] = total
     if kva:
         counts[SYSTEM] = (replace(counts[SYSTEM][0], kva=kva), counts[SYSTEM][1])
-    named = {place.feeder for place in places}
+    named = {place.feeder for place in places if place.years}
     if len(named) == 1 and None not in named and not feeders and counts[SYSTEM][0].customers:
         note(f"The log names one feeder, {listed(named)}, which is taken to serve all of the customers.")
         counts["feeder", str(*named)] = counts[SYSTEM]

@@ -65,7 +65,8 @@ def _missing_data(database: Database, regime: Regime, span: Mapping[str, Any]) -
         "SELECT bool_or(borrowed) FROM core.customers WHERE year = ? AND scope = 'system'", [span["year"]]
     ):
         missing.append(
-            f"Missing the customers served in {span['year']}: another year's count stands in. Add this year's before filing."
+            f"Missing the customers served in {span['year']}: another year's count stands in. "
+            "Add this year's before filing."
         )
     causes, codes = database.execute(
         "SELECT count(coalesce(logged_cause, kind)), count(exclusion_code) FROM logged"
@@ -76,7 +77,8 @@ def _missing_data(database: Database, regime: Regime, span: Mapping[str, Any]) -
     ]
     if by_cause and not causes:
         missing.append(
-            f"Missing a cause or type column, so every row is taken as a fault of the network. This affects: {'; '.join(by_cause)}."
+            "Missing a cause or type column, so every row is taken as a fault of the network. "
+            f"This affects: {'; '.join(by_cause)}."
         )
     if not codes and any(e.exclusion_code_other_than is not None for e in regime.exclusion):
         missing.append(

@@ -27,18 +27,22 @@ def supply_hours(
     days = script(__file__, "supply_hours", pieces=pieces)
     database.execute(f"CREATE OR REPLACE TEMP TABLE supply_days AS {days}", {"year": year})
     runs = database.records(
-        """SELECT feeder, band, min(day) AS first_day, max(day) AS last_day, count(*) AS days, min(supply_h) AS least_supply_h
-        FROM (SELECT *, day - (row_number() OVER (PARTITION BY feeder ORDER BY day))::INTEGER AS run FROM supply_days WHERE short)
+        """SELECT feeder, band, min(day) AS first_day, max(day) AS last_day,
+            count(*) AS days, min(supply_h) AS least_supply_h
+        FROM (SELECT *, day - (row_number() OVER (PARTITION BY feeder ORDER BY day))::INTEGER AS run
+              FROM supply_days WHERE short)
         GROUP BY feeder, band, run HAVING days >= ? ORDER BY feeder, first_day""",
         [rule.run_days],
     )
     figures = []
     for feeder, required_h, mean_h, short in database.execute(
-        "SELECT feeder, min(required_h), avg(supply_h ORDER BY day), sum(short::INTEGER) FROM supply_days GROUP BY 1 ORDER BY 1"
+        "SELECT feeder, min(required_h), avg(supply_h ORDER BY day), sum(short::INTEGER) "
+        "FROM supply_days GROUP BY 1 ORDER BY 1"
     ).fetchall():
         long_runs = None if required_h is None else sum(run["feeder"] == feeder for run in runs)
         figures += [
-            {"scope": "feeder", "name": feeder, "period": str(year), "figure": name, "unit": unit, "value": value, "customers": None}
+            {"scope": "feeder", "name": feeder, "period": str(year), "figure": name, "unit": unit,
+             "value": value, "customers": None}
             for name, unit, value in (
                 ("Required daily supply", "h", required_h),
                 ("Mean daily supply", "h", mean_h),
@@ -79,7 +83,8 @@ def _missing(
 def supply_bridge(database: Database, year: int) -> Records:
     """From the year's sound rows to the hours that `supply_hours` found lost, summed over the feeders."""
     found = database.execute(
-        f"""SELECT CASE WHEN fate = 'excluded' THEN 'Excluded: ' || meaning WHEN feeder IS NULL THEN 'Naming no feeder' END,
+        f"""SELECT CASE WHEN fate = 'excluded' THEN 'Excluded: ' || meaning
+                WHEN feeder IS NULL THEN 'Naming no feeder' END,
             count(*), {total("coalesce(duration_min, 0)")} / 60
         FROM core.outages LEFT JOIN core.rules ON reason = code
         WHERE year = ? AND fate IN ('counted', 'excluded') GROUP BY ALL ORDER BY ALL""",
