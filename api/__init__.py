@@ -98,14 +98,14 @@ def network(folder: _File, *, model: str, method: str | None = None) -> "pd.Data
     from feederwise.pipelines.project.network import StudyKeys
 
     keys = _checked(StudyKeys, model=model, **({"method": method} if method else {}))
-    return network_table(folder if isinstance(folder, str) else Path(folder), keys)
+    return network_table(_name_or_path(folder), keys)
 
 
 def adequacy(load: _File, generation: _File, rcr: float | Sequence[float]) -> "pd.DataFrame":
     """LOLP and more. `load` is a sector or a file; `generation` is `conventional` or a file."""
     from feederwise.pipelines.commands.adequacy import adequacy as assessed
 
-    return assessed(*(one if isinstance(one, str) else Path(one) for one in (load, generation)), rcr=rcr)  # type: ignore[misc]
+    return assessed(_name_or_path(load), _name_or_path(generation), rcr)
 
 
 def markov(file: _File) -> "pd.DataFrame":
@@ -115,6 +115,10 @@ def markov(file: _File) -> "pd.DataFrame":
     from feederwise.pipelines.commands.markov import markov as solved
 
     return pd.DataFrame(solved(Path(file)))
+
+
+def _name_or_path(given: _File) -> str | Path:
+    return given if isinstance(given, str) else Path(given)
 
 
 def _checked(schema: type[_Keys], **values: Any) -> _Keys:

@@ -49,7 +49,9 @@ class Project(Section):
     indices: Counting = Field(default=Counting(), description="How rows are counted")
     gate: Gate = Field(default=Gate(), description="When a run must stop")
     targets: Targets = Field(default=Targets(), description="Yearly targets for the system")
-    forecast: Forecast = Field(default=Forecast(), description="Predictions and their backtest")
+    forecast: Forecast = Field(
+        default=Forecast.model_validate({}), description="Predictions and their backtest"
+    )
     submissions: list[SubmissionKeys] | None = Field(
         default=None, description="One for each regime; by default, that of `[indices]`"
     )

@@ -68,7 +68,11 @@ def diff_submissions(frozen: Path, today: Path) -> Difference:
     old, new = ({tuple(row[name] for name in key): row["value"] for row in m["figures"]} for m in manifests)
     figures = [
         dict(zip(key, place, strict=True))
-        | {"before": before, "after": after, "change": None if None in (before, after) else after - before}
+        | {
+            "before": before,
+            "after": after,
+            "change": None if before is None or after is None else after - before,
+        }
         for place in old | new
         for before, after in [(old.get(place), new.get(place))]
         if before != after

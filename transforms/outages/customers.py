@@ -154,9 +154,8 @@ def _read_file(
             raise records.error(
                 position, cause, "Keep one row for each `feeder` and `year`, under those headers."
             )
-        served.counts[unit][year] = Count(
-            *(numbers[n][position] for n in ("customers", "kva", "load_kw")), groups
-        )
+        count, kva, load_kw = (numbers[name][position] for name in ("customers", "kva", "load_kw"))
+        served.counts[unit][year] = Count(count, kva, load_kw, groups)
 
 
 def _numbers(records: Records, name: str) -> list[float | None]:

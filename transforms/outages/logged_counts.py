@@ -39,7 +39,7 @@ def add_logged_counts(
                 filled = {month: counts[nearest(counts, month)] for month in own}
                 served.counts[unit][year] = Count(fmean(filled.values()))
                 for owner in (unit, SYSTEM) if makes_system else (unit,):
-                    rows.update({(month_start(month), *owner): count for month, count in filled.items()})  # type: ignore[arg-type]
+                    rows.update({(month_start(month), *owner): count for month, count in filled.items()})
     database.temporary(
         "monthly_customers",
         {"month": "DATE", "scope": "VARCHAR", "name": "VARCHAR", "customers": "DOUBLE"},
