@@ -15,7 +15,7 @@ from feederwise.models.adequacy.published import published
 from feederwise.models.network.description import Supply
 from feederwise.models.units import Floats
 from feederwise.transforms.notes import collecting
-from feederwise.transforms.series.options import Request, SeriesOptions
+from feederwise.transforms.series.options import DEFAULTS, Request
 from feederwise.transforms.series.output import as_power
 from feederwise.transforms.series.pairing import SECTORS, pair
 from feederwise.transforms.series.read import read_series
@@ -30,7 +30,7 @@ def inputs() -> tuple[list[Demand], list[Floats]]:
     outputs = [np.ones(8760)]
     with collecting(silent=True):
         for kind in ("solar", "wind"):
-            request = Request(kind, kind, [pvlib_year()], SeriesOptions())
+            request = Request(kind, kind, [pvlib_year()], DEFAULTS)
             outputs.append(as_power(read_series(request).series, request).values["power"])
     random = np.random.default_rng(0)
     sectors = [pair(SECTORS[point % 3], [], in_project=False)[0] for point in range(38)]

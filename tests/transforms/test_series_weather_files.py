@@ -151,3 +151,8 @@ def test_wind_height_is_taken_from_the_header(tmp_path):
         return as_power(read(path, "wind", **options)[0].series, request).values["power"][0]
 
     assert output("wind_speed_80m (m/s)") == output("wind (m/s)", height_m=80) < output("wind speed 10 m/s")
+
+
+def test_typical_year_keeps_its_own_standard_time(greensboro):
+    elsewhere = read(pvlib_year(), "wind", timezone="Australia/Sydney")[0].series
+    assert np.array_equal(elsewhere.values["wind"], greensboro[0].series.values["wind"])

@@ -26,7 +26,7 @@ def midnight(year: Any, month: Any = 1, day: Any = 1) -> Floats:
     sound = (year > 1900) & (year < 2200) & np.isin(month, range(1, 13)) & np.isin(day, range(1, 32))
     months = np.where(sound, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))
-    return np.where(sound & (day <= following - first), (first + day - 1) * DAY_MIN, np.nan)
+    return np.where(sound & (day <= following - first), first + day - 1, np.nan) * DAY_MIN
 
 
 def in_year(minute: Ints, year: int) -> Floats:

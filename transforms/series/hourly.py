@@ -55,7 +55,7 @@ def _run_lengths(values: Floats | Bools) -> Ints:
 
 
 def check_range(readings: Readings) -> None:
-    low, high = RANGES.get(DIMENSIONS[readings.quantity], (-np.inf, np.inf))
+    low, high = RANGES.get(DIMENSIONS[readings.quantity], (-1e15, 1e15))
     give_reason(readings.reasons, (readings.value < low) | (readings.value > high), "out_of_range")
 
 

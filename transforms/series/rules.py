@@ -22,7 +22,7 @@ RULES = {
     "time_unreadable": Rule("quarantined", "The date or time is missing or cannot be read"),
     "no_such_time": Rule("quarantined", "A time that the clock skipped, or a 25th hour with no time zone"),
     "value_unreadable": Rule("quarantined", "The value is not a number"),
-    "out_of_range": Rule("quarantined", "A value that weather cannot have"),
+    "out_of_range": Rule("quarantined", "A value that the quantity cannot have"),
     "duplicate": Rule("quarantined", "The time and value of an earlier reading"),
     "dropped": Rule("quarantined", "It has a flag that the option `drop` names"),
     "gap": Rule("flagged", "An hour with no value, left out of every figure"),

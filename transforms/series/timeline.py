@@ -52,6 +52,13 @@ def place(parts: Sequence[Stamps], has_value: Bools, form: Format, request: Requ
     if options.clock == "utc" or (options.clock is None and form.utc_offset_min is not None):
         offsets = np.full(len(minute), 0 if options.clock else form.utc_offset_min, float)
     standard = calendar.standard_offset_min(options.timezone, minute) if options.timezone else None
+    if undated and form.utc_offset_min:  # a typical year may stand in for a site in another zone
+        standard = form.utc_offset_min
+    if 0 < np.isnan(offsets).sum() < len(offsets):
+        first = shown(minute[np.isnan(offsets).argmax()])
+        raise request.error(
+            f"gives an offset from UTC in some stamps, but not at {first}", "Stamp all alike."
+        )
     clock = options.clock or ("standard" if undated or form.reports else None)
 
     start = minute.astype(float)
@@ -100,7 +107,11 @@ def _ending(minute: Ints, step: int, parts: Sequence[Stamps], request: Request) 
         raise request.error(
             "stamps the start of each step in one part and the end in another", "Stamp all parts alike."
         )
-    if parts[0].step_min:  # numbered periods and bare columns have no stamps to explain
+    if parts[0].step_min:
+        if request.options.stamps:
+            note(
+                f"{request.name}: its steps are counted from midnight, so the option `stamps` has no effect."
+            )
         return False
     if request.options.stamps:
         return request.options.stamps == "end"
