@@ -1,12 +1,14 @@
 """Failure rates and times by type, from logged faults, drawn towards the typed values where these are few.
 
-A type's rate is its typed rate times a factor with a gamma prior of mean 1 and shape `prior_failures`. The
-counts are Poisson, so the factor's estimate is (prior + observed) / (prior + expected).
+A rate is the typed rate times a factor f. Counts are Poisson, and log f has a normal prior with mean 0 and
+variance 1 / `prior_failures`. The estimate is the likeliest log f. Unlike a gamma prior's weighted mean, it
+soon lets go of a typed value that is wrong tenfold.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import wrightomega
 
 from feederwise.models.network.description import Device, Network, Types
 from feederwise.models.network.indices import ratio
@@ -104,7 +106,7 @@ def estimate(
     skew = (prior_failures + named) / (prior_failures + typed_share * named.sum())
     shared = unnamed * _shares(typed_share * skew)
     observed = np.maximum(named + shared - lockouts, 0)
-    factor = (prior_failures + observed) / (prior_failures + expected)
+    factor = _factor(observed, expected, prior_failures)
 
     # The total is known from all faults, but a type's share of it from the named ones alone.
     known = prior_failures * (expected > 0).sum() + named.sum()
@@ -121,7 +123,8 @@ def estimate(
         repair_h=repair_h,
         switching_h=switching_h,
     )
-    error, weight = np.where(expected > 0, np.sqrt(variance), np.nan), expected / (prior_failures + expected)
+    error = np.where(expected > 0, np.sqrt(variance), np.nan)
+    weight = factor * expected / (prior_failures + factor * expected)
     return Estimate(types, observed, expected, factor, error, weight, repair_weight)
 
 
@@ -163,13 +166,23 @@ class _Durations:
         repairs = self.named * self.waits
         total_h = np.where(repairs > 0, duration_h[:-1] - self.named * switched_h, 0)
         # The unnamed faults' repair hours are shared out as the types' repair times so far would have it.
-        claims_h = self.shared * self.waits * np.maximum((prior * typed_h + total_h) / (prior + repairs), 0)
+        claims_h = self.shared * self.waits * _blended_h(typed_h, total_h, repairs, prior)
         total_h += _shares(claims_h) * (duration_h[-1] - self.shared @ switched_h)
         repairs = repairs + self.shared * self.waits
-        mean_h = np.maximum(
-            (prior * typed_h + total_h) / (prior + repairs), np.fmax(switching_h, typed_h / 1000)
-        )
+        mean_h = np.fmax(_blended_h(typed_h, total_h, repairs, prior), switching_h)
         return np.where(repairs > 0, mean_h, typed_h), repairs / (prior + repairs)
+
+
+def _factor(observed: Floats, expected: Floats, prior: float) -> Floats:
+    """The f that solves observed - f x expected = prior x log f; 1 where nothing is expected."""
+    with np.errstate(divide="ignore"):
+        omega = wrightomega(np.log(expected / prior) + observed / prior)
+    return np.where(expected > 0, _share(prior * omega, expected), 1)
+
+
+def _blended_h(typed_h: Floats, total_h: Floats, count: Floats, prior: float) -> Floats:
+    """Repairs are completed at a rate, too: `count` of them in `total_h` hours."""
+    return typed_h / _factor(count, np.maximum(_share(total_h, typed_h), count / 1000), prior)
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

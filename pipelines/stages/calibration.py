@@ -67,6 +67,15 @@ def run(context: Context) -> None:
     for table, rows in (CALIBRATION, estimates), (COMPARISON, compared), (NETWORK_PREDICTIONS, predicted):
         database.append(table, rows)
     model.note_unestimated(complete)
+    if unlike := [row["name"] for row in compared if row["year"] == complete[-1] and _differ_in_size(row)]:
+        note(
+            f"The network's customers are over a quarter off the log's for {listed(unlike)}. If the network "
+            "lacks part of what was logged, the calibrated rates are too high."
+        )
+
+
+def _differ_in_size(row: dict[str, Any]) -> bool:
+    return abs(row["modelled_customers"] / row["observed_customers"] - 1) > 0.25
 
 
 class _Model:

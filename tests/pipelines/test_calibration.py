@@ -104,11 +104,11 @@ def result(log, tmp_path, **options):
 
 
 def test_known_rates_and_times_are_recovered(tmp_path):
-    with calibrated(simulated_log(), tmp_path, prior_failures=0.01) as found:
+    with calibrated(simulated_log(), tmp_path) as found:
         network = project_network(found.context, 2011)
     line, transformer = (found.types.loc[2011, name] for name in ("line_11kv", "transformer_11kv"))
     for row, factor, repair_h in (line, LINE_FACTOR, 8), (transformer, TRANSFORMER_FACTOR, 40):
-        assert row.rate_relative_error == pytest.approx(row.observed_failures**-0.5, rel=1e-3)
+        assert row.rate_relative_error == pytest.approx((5 + row.observed_failures) ** -0.5)
         assert row.rate_factor == pytest.approx(factor, rel=3 * row.rate_relative_error)
         assert row.repair_h == pytest.approx(repair_h, rel=4 * row.rate_relative_error)
     assert line.switching_h == pytest.approx(2, rel=0.03)
@@ -137,9 +137,12 @@ def test_thin_data_is_drawn_towards_the_typed_values(tmp_path):
     log = early().drop_duplicates("year").assign(equipment="Line_11KV", duration_min=600.0, feeder="F1")
     types = result(log, tmp_path, years=EARLY).types.xs("line_11kv", level="type")
     expected = BUS4.failures_per_year[BUS4.components.type == 0].sum() * np.arange(5)
-    assert types.rate_factor.values == pytest.approx((5 + np.arange(5)) / (5 + expected))
+    factor = types.rate_factor.values
+    assert np.arange(5) - factor * expected == pytest.approx(5 * np.log(factor))
     assert (types.repair_h[2001], types.rate_weight[2001]) == (5, 0)
-    assert types.repair_h.is_monotonic_increasing
+    repair_h, count = types.repair_h[2005], 5 * types.repair_weight[2005] / (1 - types.repair_weight[2005])
+    total_h = 4 * 10 - (4 - count) * types.switching_h[2005]
+    assert total_h / repair_h - count == pytest.approx(5 * np.log(repair_h / 5))
     windowed = result(log, tmp_path, years=EARLY, window_years=2).types.xs("line_11kv", level="type")
     assert windowed.rate_factor[2005] == types.rate_factor[2003]
 
@@ -206,7 +209,7 @@ def test_switching_and_repair_are_told_apart_with_one_row_to_a_fault(tmp_path):
 def test_faults_without_equipment_are_shared_out(tmp_path):
     log = simulated_log()
     blank = log.assign(equipment=log.equipment.mask(log.start_utc.dt.minute % 2 == 0))
-    found = result(blank, tmp_path, prior_failures=0.01)
+    found = result(blank, tmp_path)
     types = found.types.loc[2011].loc[["line_11kv", "transformer_11kv"]]
     assert (
         np.abs((types.rate_factor / [LINE_FACTOR, TRANSFORMER_FACTOR] - 1) / types.rate_relative_error).max()
@@ -221,7 +224,9 @@ def test_faults_without_equipment_are_shared_out(tmp_path):
 
 def test_unknown_names_do_not_pass_for_a_fault_free_type(tmp_path):
     log = early().replace({"equipment": {"line_11kv": "OH conductor", "transformer_11kv": "TX"}})
-    assert set(result(log, tmp_path, years=EARLY).types.rate_factor) == {1}
+    unmatched = result(log, tmp_path, years=EARLY, served=CUSTOMERS * 2)
+    assert set(unmatched.types.rate_factor) == {1}
+    assert all(said in unmatched.notes for said in ("nothing is calibrated", "over a quarter off"))
     component = BUS4.components.id[list(BUS4.components.type).index(1)]
     log = log.replace({"equipment": {"TX": component}})
     mapped = result(log, tmp_path, years=EARLY, equipment={"oh conductor": "line_11kv"})
@@ -234,7 +239,7 @@ def test_only_the_feeders_in_both_the_log_and_the_network_count(tmp_path):
     served = CUSTOMERS[list(names)].rename(names)
     with pytest.raises(InputError, match="no feeder 'F44'"):
         result(log, tmp_path, served=served, feeders={"east": "F44"})
-    found = result(log, tmp_path, served=served, feeders={"east": "F4"}, prior_failures=0.01)
+    found = result(log, tmp_path, served=served, feeders={"east": "F4"})
     line = found.types.loc[2011, "line_11kv"]
     assert line.rate_factor == pytest.approx(LINE_FACTOR, rel=3 * line.rate_relative_error)
     assert set(found.predicted.loc[2011].index) == {"f 1", "East"}

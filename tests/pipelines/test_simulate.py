@@ -101,8 +101,9 @@ def costed(tmp_path, rows):
 
 
 def test_a_cost_for_each_kwh_gives_the_cost_of_the_energy_not_supplied(tmp_path):
-    system = costed(tmp_path, "Residential,2,6\nresidential,1,3\n").records[0]
-    assert system["cost_per_year"] == pytest.approx(25.05 * 3000)
+    outcome = costed(tmp_path, "Residential,2,6\nresidential,1,3\nresidentail,4,50\n")
+    assert outcome.records[0]["cost_per_year"] == pytest.approx(25.05 * 3000)
+    assert "'residentail'" in outcome.err
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,10 @@ class FaultLog:
                 f"{listed(name for name, _ in unknown.most_common())}. Types that the log never names keep "
                 'their typed values. Under [calibration.equipment], give each its type, or "" if it has none.'
             )
-        if unnamed := sum(row["faults"] for row in self._faults if row["type"] is None):
+        unnamed = sum(row["faults"] for row in self._faults if row["type"] is None)
+        if unknown and unnamed == faults:
+            note("No logged equipment is matched to a type, so nothing is calibrated.")
+        elif unnamed:
             note(f"{unnamed:,} faults name no equipment: they are shared among the types by their rates.")
 
 

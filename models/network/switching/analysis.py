@@ -247,4 +247,7 @@ def assumptions(network: Network, options: Switching = _DEFAULTS) -> list[str]:
         notes.append(
             f"{order} the fuses beyond it (fuse saving is {'on' if options.fuse_saving else 'off'})."
         )
+    sectors = {sector.casefold() for sector in set(network.load_points.sector)} if options.costs else set()
+    if unused := [sector for sector in options.costs if sector.casefold() not in sectors]:
+        notes.append(f"No load point has these sectors of the costs: {', '.join(map(repr, unused[:20]))}.")
     return notes

@@ -1,5 +1,7 @@
 """Rooted trees as arrays of parents. Vertex 0 is the root, and a parent comes before its children."""
 
+from typing import Any
+
 import numpy as np
 
 from feederwise.models.compiled import compiled
@@ -18,7 +20,7 @@ def block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
     return compiled(_block_tree, size > _LARGE // 2)(size, ends)
 
 
-def _block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
+def _block_tree(size: int, ends: Ints) -> tuple[Any, Any]:
     # Narrow integers: at a million vertices, the time goes into fetching memory.
     cursor, following = np.full(size, -1, np.int32), np.empty(ends.size, np.int32)
     for arc in range(ends.size):  # a linked list of arcs for each vertex
@@ -44,7 +46,7 @@ def _block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
             low[above[here]] = min(low[above[here]], low[here])
             here = above[here]
 
-    place, parent = np.zeros(size, np.int64), np.zeros(2 * found, np.int64)
+    place, parent = np.zeros(size, np.int32), np.zeros(2 * found, np.int32)
     used = 1
     for here in range(1, found):
         over = place[vertex[above[here]]]
@@ -62,8 +64,11 @@ def _block_tree(size: int, ends: Ints) -> tuple[Ints, Ints]:
 
 
 def sum_below(parent: Ints, values: Floats, passed: Floats | None = None) -> Floats:
-    """Each vertex's value plus those below it. A vertex hands on the share `passed` of its sum."""
-    return compiled(_sum_below, len(parent) > _LARGE)(parent, values.astype(float), passed)
+    """Each vertex's value plus those below it. A vertex hands on the share `passed` of its sum.
+
+    The sums are made in `values`.
+    """
+    return compiled(_sum_below, len(parent) > _LARGE)(parent, values, passed)
 
 
 def _sum_below(parent: Ints, sums: Floats, passed: Floats | None) -> Floats:
@@ -74,7 +79,7 @@ def _sum_below(parent: Ints, sums: Floats, passed: Floats | None) -> Floats:
 
 def sum_above(parent: Ints, values: Floats, passed: Floats | None = None) -> Floats:
     """Each vertex's value plus those above it: the transpose of `sum_below`."""
-    return compiled(_sum_above, len(parent) > _LARGE)(parent, values.astype(float), passed)
+    return compiled(_sum_above, len(parent) > _LARGE)(parent, values, passed)
 
 
 def _sum_above(parent: Ints, sums: Floats, passed: Floats | None) -> Floats:
