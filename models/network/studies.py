@@ -120,7 +120,7 @@ def _meshed_savings(network: Network, weights: list[Floats]) -> tuple[Solution, 
     from feederwise.models.network.meshed.exact import exact
     from feederwise.models.network.meshed.sections import STEP, two_state
 
-    circuit = Circuit(network)
+    circuit = Circuit(network, for_slopes=True)
     solution = exact(network, circuit)
     if solution.bounds:
         lower, upper = (np.array([one.frequency_per_year, one.outage_h_per_year]) for one in solution.bounds)
@@ -138,7 +138,7 @@ def _meshed_savings(network: Network, weights: list[Floats]) -> tuple[Solution, 
 
 
 def _widths(table: Columns) -> list[str]:
-    if "saifi_lower" not in table:
+    if "saifi_lower" not in table or not table["customers"][0]:
         return []
     spans = []
     for index, name in (("saifi", "SAIFI"), ("saidi_h", "SAIDI (h)")):

@@ -222,6 +222,13 @@ def test_a_long_chain_is_one_section():
     assert listing(network, "cuts", [0])[0]["down_when"][0].count(" or ") == 2999
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["emcs", "bounds"])
+def test_a_section_whose_probability_underflows_does_no_harm(method):
+    network = network_of([(0, 1)] * 80 + [(1, 2)], 1e-3, 1, loads=[2])
+    assert_same(solve(network, method).supply, solve(network).supply)
+
+
 def test_emcs_refuses_more_states_than_it_can_list():
     with pytest.raises(TooLargeError, match="`exact`"):
         solve(network_of(grid(10), 1, 5), "emcs")

@@ -63,7 +63,8 @@ def _deepened(reduced: Reduced) -> Floats:
     """List longer cuts until those that are left out hardly matter."""
     for order in (None, *range(USUAL_ORDER + 1, _HIGHEST_ORDER + 1)):
         found = load_point_bounds(reduced, order)
-        if found[4] <= _NEGLIGIBLE * max(found[2], 0):
+        lower, _, left_out = found[2:]
+        if left_out <= _NEGLIGIBLE * max(lower, 0):
             return found
     raise TooLargeError
 

@@ -39,7 +39,8 @@ class Stage(NamedTuple):
 class Circuit:
     """Values are numbered as they are made, after the constants `FED` and `LOST`."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, *, for_slopes: bool = False) -> None:
+        """Slopes take more memory for each state, so fewer states are allowed `for_slopes`."""
         self.sections, self.targets = sections_of(network)
         self._components = len(network.components.id)
         self._program: list[Gate | Stage] = []
@@ -48,7 +49,7 @@ class Circuit:
         self._around: dict[int, tuple[int, int, int]] = {}  # by section
         core = self.sections.reduce(keep={SOURCE})
         sweeps = [Sweep(self.sections, block) for block in blocks(self.sections.ends, core)]
-        self.too_dense = _advance(sweeps)
+        self.too_dense = _advance(sweeps, MAX_STATES // 3 if for_slopes else MAX_STATES)
         for sweep in sweeps:
             self._add_sweep(sweep)
         for merge in reversed(self.sections.merges):
@@ -153,9 +154,9 @@ class Circuit:
             self._around[section] = (at_end, at_other, both) if is_first else (at_other, at_end, both)
 
 
-def _advance(sweeps: list[Sweep]) -> list[Sweep]:
+def _advance(sweeps: list[Sweep], max_states: int) -> list[Sweep]:
     """Run every forward pass, and give the sweeps that had to drop states."""
-    left, too_dense = MAX_STATES, []
+    left, too_dense = max_states, []
     for sweep in sorted(sweeps, key=lambda sweep: sweep.width):
         if sweep.advance(budget=max(left, FREE_STATES * len(sweep.steps))):
             left -= sweep.states

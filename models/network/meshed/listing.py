@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from feederwise.models.network.description import Network
-from feederwise.models.network.indices import Columns
+from feederwise.models.network.indices import Columns, ratio
 from feederwise.models.network.meshed.bounds import cut_measures, cut_order
 from feederwise.models.network.meshed.emcs import MAX_FAILURES, master_list
 from feederwise.models.network.meshed.reduction import Reduced, Reductions
@@ -91,9 +91,9 @@ def _cuts(network: Network, reduced: Reduced, order: int) -> Iterator[tuple[Any,
     formulas = reduced.formulas(network.components.id, "or", "and")
     cuts = minimal_cut_sets(reduced, order)
     frequency, chance = cut_measures(reduced, cuts)
-    ids, total = prime_ids(~members(cuts, len(reduced))), chance.sum()
+    ids, shares = prime_ids(~members(cuts, len(reduced))), ratio(chance, chance.sum())
     for at in np.argsort(-chance, kind="stable"):
-        measures = frequency[at], chance[at] * HOURS_PER_YEAR, chance[at] / total
+        measures = frequency[at], chance[at] * HOURS_PER_YEAR, shares[at]
         yield *_named(cuts[at], ids[at]), *measures, " and ".join(formulas[section] for section in cuts[at])
 
 

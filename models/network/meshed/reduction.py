@@ -15,6 +15,7 @@ MAX_COMPONENTS = 100_000
 MAX_WORK = 150_000_000  # in steps of about a tenth of a microsecond, over all load points
 _MAX_WORK_FOR_ONE = 15_000_000
 _WORK_TO_MERGE = 25
+_SMALLEST = 1e-250  # stands for what underflows, as with dozens of components in parallel
 
 
 class TooLargeError(InputError):
@@ -76,15 +77,15 @@ class Reduced:
 
     @cached_property
     def up(self) -> Floats:
-        return np.array([self._all.up[section].real for section in self._kept])
+        return np.maximum([self._all.up[section].real for section in self._kept], _SMALLEST)
 
     @cached_property
     def down(self) -> Floats:
-        return np.array([self._all.down[section].real for section in self._kept])
+        return np.maximum([self._all.down[section].real for section in self._kept], _SMALLEST)
 
     @cached_property
     def frequency_per_year(self) -> Floats:
-        return np.array([self._all.down[section].imag / STEP for section in self._kept])
+        return np.maximum([self._all.down[section].imag / STEP for section in self._kept], _SMALLEST)
 
     @property
     def failures_per_year(self) -> Floats:
