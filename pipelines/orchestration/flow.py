@@ -21,9 +21,23 @@ _RECORDING_LIMIT_S = 15
 
 Job = Callable[[Any, Path], None]
 
+# The stage that is due, by project. It holds the open warehouse, which cannot be a task's parameter:
+# Prefect sends a task's context, parameters and all, along with each job.
+_work: dict[str, Callable[[], None]] = {}
 
-# No caching: Prefect would key on the paths, and return stale results when a file changes.
-@task(name="job", cache_policy=NO_CACHE, persist_result=False)
+
+def _as_task(function: Callable[..., Any], name: str) -> Any:
+    """No caching: Prefect would key on the paths, and return stale results when a file changes.
+
+    Not used as a decorator, so that the function keeps its name and travels to workers by that.
+    """
+    return task(function, name=name, cache_policy=NO_CACHE, persist_result=False)
+
+
+def _stage(folder: str) -> None:
+    _work.pop(folder)()
+
+
 def _job(job: Job, item: Callable[[], Any], target: Path) -> tuple[list[str], InputError | None]:
     """On a worker. Notes and bad input travel back as values, to be shown once, by the writer."""
     with collecting(silent=True) as notes:
@@ -37,24 +51,24 @@ def _job(job: Job, item: Callable[[], Any], target: Path) -> tuple[list[str], In
 def _on_workers(job: Job, items: Sequence[Any], targets: Sequence[Path]) -> None:
     # Behind a function, an item escapes Prefect's search for futures, which visits and rebuilds every value.
     wrapped = [lambda item=item: item for item in items]
-    for notes, error in _job.map(unmapped(job), wrapped, targets).result() if items else ():
+    for notes, error in _as_task(_job, "job").map(unmapped(job), wrapped, targets).result() if items else ():
         for text in notes:
             note(text)
         if error:
             raise error
 
 
-@flow(name="feederwise", persist_result=False)
-def feederwise_flow(folder: str, year: int | None = None, on_workers: bool = False) -> str:
+def run_as_tasks(folder: str, year: int | None = None, on_workers: bool = False) -> str:
     """Run the project in `folder`."""
     started = []
 
-    def as_task(stage: str, work: Callable[[], None]) -> None:
+    def wrap(stage: str, work: Callable[[], None]) -> None:
         started.append(stage)
-        task(lambda: work(), name=stage, cache_policy=NO_CACHE, persist_result=False)()
+        _work[folder] = work
+        _as_task(_stage, stage)(folder)
 
     try:
-        summary = run_stages(Path(folder), year, as_task, _on_workers if on_workers else one_by_one)
+        summary = run_stages(Path(folder), year, wrap, _on_workers if on_workers else one_by_one)
         _publish(summary)
     except InputError as error:
         _publish(f"FAILED: {error}")
@@ -62,6 +76,9 @@ def feederwise_flow(folder: str, year: int | None = None, on_workers: bool = Fal
     finally:
         _await_task_records(len(started))
     return summary
+
+
+feederwise_flow = flow(run_as_tasks, name="feederwise", persist_result=False)
 
 
 def _publish(text: str) -> None:

@@ -14,7 +14,7 @@ from prefect.deployments.runner import EntrypointType
 from prefect.schedules import Cron
 
 from feederwise.models.errors import InputError
-from feederwise.pipelines.orchestration.flow import feederwise_flow
+from feederwise.pipelines.orchestration.flow import run_as_tasks
 from feederwise.pipelines.workspace import Workspace
 
 
@@ -48,7 +48,7 @@ def _is_overdue(folder: str) -> bool:
 def scheduled_flow(folder: str, cron: str, timezone: str) -> None:
     """Run the project in `folder`. Until a run succeeds, it stays due."""
     try:
-        print(feederwise_flow.fn(folder), flush=True)
+        print(run_as_tasks(folder), flush=True)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         raise
