@@ -64,7 +64,10 @@ def test_ausgrid_is_reported_in_its_july_year(ausgrid_project):
         "In 2013/14 the average customer was without supply for 70.9 minutes, 17 % more than in 2012/13"
         in summary
     )
-    assert "1 major event day brought 3 % of that time. The other days come to 68.5 minutes." in summary
+    assert (
+        "1 major event day, far worse than usual, brought 3 % of that time. The other days come to 68.5 minutes."
+        in summary
+    )
     assert page.column("The major event days", "Day") == ["23\xa0Nov\xa02013"]
     assert "threshold of 2.25 minutes" in page.sections["days"]
     assert "Jul Aug Sep Oct Nov Dec Jan" in page.sections["days"]
@@ -153,6 +156,15 @@ def test_a_year_with_no_interruption(tmp_path):
     page = reported(tmp_path, project, log=as_csv(HEADER, monthly(2021, 50)), served=CUSTOMERS)
     assert "for 0 minutes, 100 % less than in 2021" in page.sections["summary"]
     assert not {"days", "causes", "worst"} & set(page.sections)
+
+
+def test_an_impossible_saidi_and_one_that_is_too_low_are_called_so(tmp_path):
+    rows = [*monthly(2021, 0), *monthly(2021, 0, [1, 2], "Not listed")]
+    rows = [row[:3] for row in rows] + [("B", "2021-03-01 00:00", "2023-03-01 00:00")]
+    project = f'{LOGS}[indices]\ncustomers = "served.csv"\n{whole_years(2021)}'
+    page = reported(tmp_path, project, log=as_csv("feeder start end", rows), served=CUSTOMERS)
+    assert "These figures cannot be right" in page.sections["summary"]
+    assert "they lack 2 outages of feeders with no count" in page.sections["summary"]
 
 
 def test_repeat_offenders_are_named(tmp_path):

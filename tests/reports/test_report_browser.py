@@ -79,12 +79,16 @@ def test_sorting_search_phone_and_print(browser, request, project, typed, found)
         assert cells(page, 1) == [] and "0 found" in table.get_by_role("status").text_content()
         table.get_by_role("searchbox").fill("")
 
+        if len(everything) > PAGE_ROWS:
+            table.get_by_role("button", name="Show fewer").click()
+
         page.set_viewport_size({"width": 360, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") == 360
 
         page.set_viewport_size({"width": 688, "height": 1000})  # A4 between the margins
         page.emulate_media(media="print")
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert len(cells(page, 1)) == len(everything)
         assert page.get_by_role("heading", name="Files read").is_visible()
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 

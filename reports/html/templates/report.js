@@ -1,6 +1,7 @@
 "use strict";
 
 const PAGE_ROWS = 25;
+const PRINTED_ROWS = 100;
 const names = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
@@ -27,10 +28,10 @@ function equip(box) {
     return words.get(row);
   }
 
-  function show() {
+  function show(most = PAGE_ROWS) {
     const wanted = folded(search.value.trim());
     const found = wanted ? rows.filter((row) => wordsOf(row).includes(wanted)) : rows;
-    const shown = whole ? found : found.slice(0, PAGE_ROWS);
+    const shown = whole ? found : found.slice(0, most);
     const fragment = document.createDocumentFragment();
     body.replaceChildren();
     for (const row of shown) fragment.append(row);
@@ -66,7 +67,9 @@ function equip(box) {
     header.append(button);
   });
   search.setAttribute("aria-label", `Search: ${box.querySelector("h3").textContent}`);
-  search.addEventListener("input", show);
+  search.addEventListener("input", () => show());
+  addEventListener("beforeprint", () => show(PRINTED_ROWS));
+  addEventListener("afterprint", () => show());
   toggle.addEventListener("click", () => {
     whole = !whole;
     show();
