@@ -66,6 +66,11 @@ def test_a_sheet_for_each_year(tmp_path):
     assert read_records(path, FIELDS, ReadOptions(sheet="new"))["customers"].tolist() == [6]
 
 
+def test_a_record_named_total_is_kept(table):
+    records = read_records(table("id,node,feeder,customers\nTotal,N4,F1,12\nTotal,,,12\n"), FIELDS)
+    assert records["feeder"] == ["F1"]
+
+
 def test_flags_and_blanks(table):
     fields = [Field("open", "flag", blank=True), Field("length_km", "number", blank=True)]
     records = read_records(table("Open;Length (km)\nTRUE;0,5\n;N/A\nno;1,250\n"), fields)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from feederwise.transforms.reading.arrays import cleaned, texts
-from feederwise.transforms.reading.columns import read_numbers
+from feederwise.transforms.reading.columns import read_durations, read_numbers
 from feederwise.transforms.reading.moments import read_cell, read_moments
 from feederwise.transforms.reading.names import clean, name_key
 from feederwise.transforms.reading.values import Unreadable
@@ -177,6 +177,19 @@ def test_columns_of_numbers_and_names_agree_with_single_cells(cells, decimal):
     ]
     assert found == [outcome(parse_number, cell, decimal) for cell in column.to_pylist()]
     assert cleaned(column).to_pylist() == list(map(clean, column.to_pylist()))
+
+
+@given(
+    st.lists(RUBBISH | st.decimals(0, 2000, places=3).map(str) | st.floats(0, 1e6).map(str), max_size=8),
+    st.sampled_from([None, "seconds", "hours", "h.mm"]),
+    st.sampled_from(".,"),
+)
+def test_columns_of_durations_agree_with_single_cells(cells, unit, decimal):
+    column = texts([*cells, "90", "1.50"])
+    special = {None: (np.nan, np.nan), Unreadable: (np.inf, np.nan)}
+    expected = [outcome(parse_duration, cell, unit, decimal) for cell in column.to_pylist()]
+    expected = np.array([special.get(duration, duration) for duration in expected])
+    np.testing.assert_allclose(np.transpose(read_durations(column, unit, decimal)), expected, rtol=1e-14)
 
 
 def test_names():

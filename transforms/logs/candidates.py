@@ -12,29 +12,29 @@ from feederwise.transforms.logs.vocabulary import Meaning, meaning_of
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.headers import Header
 from feederwise.transforms.reading.moments import NONE, UNREADABLE, bare_clock, read_cell
-from feederwise.transforms.reading.names import header_key
+from feederwise.transforms.reading.names import header_key, word_set
 from feederwise.transforms.reading.values import Unreadable, folded, is_blank
 from feederwise.transforms.reading.values.durations import parse_duration
 from feederwise.transforms.reading.values.numbers import parse_number
 
-DITTO = frozenset(('"', "''", "”", "“", "〃", ",,", "do", "-do-", "do.", "ditto", "idem", "dito", "same"))
-STILL_OUT = re.compile(
+DITTO = word_set("\" '' ” “ 〃 ,, do -do- do. ditto idem dito same")
+_STILL_OUT = re.compile(
     r"still .*|ongoing|on-going|open|out|active|pending|continu.*|in progress|not (yet )?restored|not yet|"
     r"nyr|to date|till date|(em )?aberto|em andamento|en curso|abierto|en cours|offen|andauernd|laufend"
 )
-UNIT_SUFFIX = r"(?i)\s*([km](wh?|va)|customers?)\s*$"
-CLOSE = 0.75  # points within which two columns are equally plausible
+_UNIT_SUFFIX = r"(?i)\s*([km](wh?|va)|customers?)\s*$"
+_CLOSE = 0.75  # points within which two columns are equally plausible
 _LOOKED_AT = 120
 
 
 def says_nothing(cell: str) -> bool:
     """Blank, or a note that the outage has not ended."""
-    return is_blank(cell) or bool(STILL_OUT.fullmatch(folded(cell)))
+    return is_blank(cell) or bool(_STILL_OUT.fullmatch(folded(cell)))
 
 
 def number_in(cell: str) -> float | None:
     try:
-        return parse_number(re.sub(UNIT_SUFFIX, "", cell))
+        return parse_number(re.sub(_UNIT_SUFFIX, "", cell))
     except Unreadable:
         return None
 
@@ -159,7 +159,7 @@ def reference(column: Candidate, columns: Sequence[Candidate]) -> str:
 def leaders(points: dict[Candidate, float]) -> list[Candidate]:
     """The best column, and after it those that are as plausible and hold other cells."""
     ranked = sorted((c for c in points if points[c] > 0), key=lambda c: (not c.values, -points[c]))
-    close = [c for c in ranked[1:] if c.values and points[c] > points[ranked[0]] - CLOSE]
+    close = [c for c in ranked[1:] if c.values and points[c] > points[ranked[0]] - _CLOSE]
     return ranked[:1] + [column for column in close if column.cells != ranked[0].cells]
 
 

@@ -9,7 +9,7 @@ from feederwise.models.errors import InputError
 from feederwise.transforms.logs.corrections import assign, read_corrections
 from feederwise.transforms.logs.options import LogOptions
 from feederwise.transforms.logs.sources import LogFile
-from feederwise.transforms.notes import note
+from feederwise.transforms.notes import listed, note
 from feederwise.transforms.reading.sheets import check_file, is_table_name
 
 
@@ -61,8 +61,7 @@ def find_files(
     if not found:
         raise InputError("no log was found", "Give a file or a folder.", file=paths[0] if paths else None)
     if passed:
-        names = ", ".join(_name(path, base) for path in passed[:8])
-        note(f"Passed over, as not tables: {names}{f' and {len(passed) - 8} more' * (len(passed) > 8)}.")
+        note(f"Passed over, as not tables: {listed((_name(path, base) for path in passed), 8)}.")
     named = {_name(path, base): (path, is_named) for path, is_named in found.values()}
     corrections = assign(read_corrections(options.corrections) if options.corrections else [], list(named))
     own = replace(options, corrections=None)

@@ -28,7 +28,7 @@ Hashes = NDArray[np.uint64]
 _MASKS = np.array([2 ** (8 * size) - 1 for size in range(9)], np.uint64)
 _NUMBER = r"^[-+]?[\d.,]{1,15}$|^-?\d+\.\d+$"
 _MOMENT = (
-    r"^\d{1,4}[-/. ](\d\d?|\pL{3,9})[-/. ]\d{2,4}([ T,]+\d\d?:\d\d.{0,18})?$"
+    r"^\d{1,4}[-/. ](\d\d?|[^ -@]{3,9})[-/. ]\d{2,4}([ T,]+\d\d?:\d\d.{0,18})?$"
     r"|^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$"
 )
 

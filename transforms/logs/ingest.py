@@ -12,7 +12,7 @@ from feederwise.transforms.database import Database
 from feederwise.transforms.logs.files import find_files
 from feederwise.transforms.logs.layout import NotALog
 from feederwise.transforms.logs.options import ROLES, LogOptions
-from feederwise.transforms.logs.schema import Stream, completed, schema_of
+from feederwise.transforms.logs.schema import Stream, common_schema, completed
 from feederwise.transforms.logs.sources import LogFile, Sink, Source, as_error, read_file
 from feederwise.transforms.notes import collecting, note
 from feederwise.transforms.reading.blocks import Block
@@ -46,7 +46,7 @@ def attempt(file: LogFile, open_sink: Callable[[int], Sink]) -> Outcome:
         try:
             return Outcome(read_file(file, open_sink), notes)
         except InputError as error:
-            is_other = isinstance(error, NotALog) and not error.has_start
+            is_other = isinstance(error, NotALog) and not error.has_times
             return Outcome([], notes, vars(error), is_other and not file.is_named and not file.corrections)
 
 
@@ -222,7 +222,8 @@ def read_logs(
     by_source = [
         sinks[file.name, sheet] for file, outcome in settled for sheet in range(len(outcome.sources))
     ]
-    schema = schema_of({name for batches in by_source for batch in batches for name in batch.schema.names})
+    schema = common_schema([batch for batches in by_source for batch in batches])
     batches = [completed(batch, schema, number) for number, some in enumerate(by_source, 1) for batch in some]
     database.connection.register("readings", Stream(pa.Table.from_batches(batches, schema)))
+    pa.default_memory_pool().release_unused()
     return record(database, settled, schema.names)

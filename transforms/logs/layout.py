@@ -31,7 +31,7 @@ _FEW_ROWS = 10
 class NotALog(InputError):
     """A sheet without the times of a log. Beside a log it is passed over."""
 
-    has_start = False
+    has_times = False  # it may be a log after all, and must not be passed over lightly
 
 
 @dataclass(frozen=True)
@@ -71,9 +71,9 @@ def no_such_column(sheet: Sheet, header: Header, role: str, name: str) -> InputE
     )
 
 
-def _not_a_log(sheet: Sheet, cause: str, remedy: str, *, has_start: bool = False) -> NotALog:
+def _not_a_log(sheet: Sheet, cause: str, remedy: str, *, has_times: bool = False) -> NotALog:
     error = NotALog(cause, remedy, file=sheet.file, sheet=sheet.name)
-    error.has_start = has_start
+    error.has_times = has_times
     return error
 
 
@@ -110,14 +110,20 @@ def _take_midnights(sheet: Sheet, roles: dict[str, Candidate]) -> None:
                 )
 
 
-def _check_times(sheet: Sheet, header: Header, roles: dict[str, Candidate]) -> None:
+def _holds_times(column: Candidate) -> bool:
+    return column.time_kind in ("stamp", "clock") and not column.is_numeric and len(set(column.values)) > 1
+
+
+def _check_times(
+    sheet: Sheet, header: Header, columns: Sequence[Candidate], roles: dict[str, Candidate]
+) -> None:
     if not roles.keys() & {"start", "start_date"}:
         role = "start_date" if "start_time" in roles else "start"
         remedy = f"{_listed(header)} Name it with {column_option(role)}."
         if len(header.names) == 1:
             remedy = f"Only one column was found; check {option('delimiter')}."
         cause = "has no column with the date and time at which an outage starts"
-        raise _not_a_log(sheet, cause, remedy, has_start="start_time" in roles)
+        raise _not_a_log(sheet, cause, remedy, has_times=any(map(_holds_times, columns)))
     _take_midnights(sheet, roles)
     has_clock = bool(roles.keys() & {"start", "start_time"})
     unusable = (
@@ -132,7 +138,7 @@ def _check_times(sheet: Sheet, header: Header, roles: dict[str, Candidate]) -> N
             sheet,
             f"has no column with the outages' duration, nor with their {missing.replace('_', ' ')}",
             f"{_listed(header)} Name one with {column_option(missing)} or --column duration=HEADER.",
-            has_start=True,
+            has_times=True,
         )
     if not has_clock:
         note(f"{sheet.place}: no column gives the time of day, so each outage is taken to start at 00:00.")
@@ -170,7 +176,7 @@ def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
             find_duration(sheet, columns, roles)
         if roles.keys() & {"start", "start_date"}:
             find_roles(sheet, columns, roles, off)
-        _check_times(sheet, header, roles)
+        _check_times(sheet, header, columns, roles)
     except InputError as error:
         if missing:
             lacking = no_such_column(sheet, header, missing[0], asked[missing[0]])

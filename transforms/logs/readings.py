@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from feederwise.models.units import Bools, Floats
 from feederwise.transforms.logs import fingerprints
-from feederwise.transforms.logs.candidates import DITTO, UNIT_SUFFIX, Candidate, says_nothing
+from feederwise.transforms.logs.candidates import Candidate, says_nothing
 from feederwise.transforms.logs.conventions import Evidence
 from feederwise.transforms.logs.fingerprints import Hashes
+from feederwise.transforms.logs.labels import identities, kinds, labels
 from feederwise.transforms.logs.layout import Layout
 from feederwise.transforms.logs.options import NUMBER_ROLES, TIME_ROLES
 from feederwise.transforms.logs.skipped import KINDS, RECORD, find_skipped
@@ -21,50 +23,25 @@ from feederwise.transforms.logs.spans import Side, Spans, find_spans, side_of
 from feederwise.transforms.reading.arrays import (
     Texts,
     cleaned,
-    content,
     distinct,
     each_distinct,
-    labels,
-    lengths,
-    matches,
-    null_if_blank,
-    offsets,
     repeats,
     take,
     texts,
     to_arrow,
 )
 from feederwise.transforms.reading.blocks import Block, Sheet
-from feederwise.transforms.reading.columns import Marks, plain_numbers, read_numbers
+from feederwise.transforms.reading.columns import Marks, plain_numbers, read_durations, read_numbers
 from feederwise.transforms.reading.date_order import turned_back
 from feederwise.transforms.reading.moments import NONE, Int32s, Moments, bare_clock, read_moments
 from feederwise.transforms.reading.names import header_key
-from feederwise.transforms.reading.values import Unreadable, is_blank, parse_flag
-from feederwise.transforms.reading.values.durations import parse_duration
 from feederwise.transforms.reading.values.numbers import is_number
 from feederwise.transforms.reading.values.times import DAY_S
 
 _IDENTITIES = ("id", "customer_id")  # too many to list, and `007` is not `7`
+_PLACES = ("feeder", "substation", "area")
 _UNREADABLE = {"customers": "customers_unreadable", "customer_minutes": "customers_unreadable"}
 _HALVES = {"am": 0, "pm": DAY_S // 2}
-
-
-@lru_cache(maxsize=200_000)
-def _duration(text: str, unit: str | None, decimal: str) -> tuple[float, float]:
-    """Minutes and their rounding; NaN for none, and infinite minutes for an unreadable cell."""
-    try:
-        found = parse_duration(text, unit, decimal)
-    except Unreadable:
-        return np.nan if says_nothing(text) else np.inf, np.nan
-    return found or (np.nan, np.nan)
-
-
-def _planned(text: str, header_says_planned: bool) -> str:
-    try:
-        flag = parse_flag(text)
-    except Unreadable:
-        return text
-    return "" if flag is None else "planned" if flag == header_says_planned else "forced"
 
 
 @dataclass
@@ -157,13 +134,13 @@ class Reading:
         unit, decimal = self.settings.get("duration_unit"), self.settings.get("decimal duration", ".")
         values, codes = distinct(cells)
         self.evidence.marks["duration"] = Marks().add(values)
-        listed = values.to_pylist()
-        minutes, rounding = np.array([_duration(text, unit, decimal) for text in listed]).T
-        if unit is None:
-            for code in np.flatnonzero(np.isinf(minutes)):
-                if is_number(listed[code]):
-                    self.evidence.bare_duration = int(self.block.rows[(codes == code).argmax()]), listed[code]
-                    break
+        minutes, rounding = read_durations(values, unit, decimal)
+        failed = np.flatnonzero(np.isinf(minutes))
+        for code, text in zip(failed, take(values, failed).to_pylist(), strict=True):
+            if says_nothing(text):
+                minutes[code] = np.nan
+            elif unit is None and not self.evidence.bare_duration and is_number(text):
+                self.evidence.bare_duration = int(self.block.rows[(codes == code).argmax()]), text
         minutes, rounding = minutes[codes], rounding.astype(np.float32)[codes]
         if "duration" in self.layout.beside:
             beside = self._minutes_beside("duration")
@@ -177,24 +154,16 @@ class Reading:
 
     def numbers(self, role: str) -> Floats:
         name, factor = NUMBER_ROLES[role]
-        cells, codes = self._cells(role), None
-        if repeats(cells):
-            cells, codes = distinct(cells)
+        cells = self._cells(role)
+        cells, codes = distinct(cells) if repeats(cells) else (cells, slice(None))
         decimal = self.settings.get(f"decimal {role}", ".")
         if not plain_numbers(cells, decimal).all():
             unit = "customers?" if role == "customers" else role.rpartition("_")[2]
-            cells = pc.replace_substring_regex(
-                cells, UNIT_SUFFIX.replace("[km](wh?|va)|customers?", unit), ""
-            )
+            cells = pc.replace_substring_regex(cells, rf"(?i)\s*{unit}\s*$", "")
         self.evidence.marks[role] = Marks().add(cells)
         values, unreadable = read_numbers(cells, decimal)
-        hashes = fingerprints.number_hashes(values, cells)
-        if codes is not None:
-            values, hashes, unreadable = (
-                values[codes],
-                hashes[codes],
-                unreadable[codes] if unreadable.any() else unreadable,
-            )
+        hashes = fingerprints.number_hashes(values, cells)[codes]
+        values, unreadable = values[codes], unreadable[codes]
         self._hashes[self.layout.roles[role]] = hashes
         if name != "served":
             self._flag(_UNREADABLE.get(name, "load_unreadable"), unreadable)
@@ -206,29 +175,14 @@ class Reading:
         if role in _IDENTITIES:
             cells = cleaned(cells)
             self._hashes[column] = fingerprints.text_hashes(cells)
-            last = (
-                content(cells).take(offsets(cells)[1:] - 1, mode="clip")
-                if lengths(cells).any()
-                else np.uint8(0)
-            )
-            short = np.flatnonzero((lengths(cells) < 8) & ((last < ord("0")) | (last > ord("9"))))
-            blank = np.zeros(len(cells), bool)
-            blank[short[matches(take(cells, short), r"(?i)^(\W*|n/?a|nan|null|none|unknown)$")]] = True
-            self.columns["event_id" if role == "id" else role] = null_if_blank(cells, blank)
+            self.columns["event_id" if role == "id" else role] = identities(cells)
             return
         values, codes = distinct(cells)
         values = cleaned(values)
-        is_name = role in ("feeder", "substation", "area")
-        self._hashes[column] = (fingerprints.name_hashes(values) if is_name else self._any_hashes(values))[
-            codes
-        ]
-        if role == "kind" and column.meaning.has("planned") != column.meaning.has("unplanned"):
-            values = texts([_planned(text, column.meaning.has("planned")) for text in values.to_pylist()])
-        blank = lengths(values) == 0
-        if role not in ("cause", "weather"):  # there, `Unknown` and `None` say something
-            maybe = matches(values, r"(?i)^[\W_]*([nu#\\<(].{0,16})?$")
-            blank[maybe] = [_is_no_name(text) for text in take(values, maybe).to_pylist()]
-        self.columns[role] = labels(values, codes, blank)
+        hashes = fingerprints.name_hashes(values) if role in _PLACES else self._any_hashes(values)
+        self._hashes[column] = hashes[codes]
+        values = kinds(values, column.meaning) if role == "kind" else values
+        self.columns[role] = labels(values, codes, keep_unknown=role in ("cause", "weather"))
 
     def _any_hashes(self, cells: Texts) -> Hashes:
         return fingerprints.any_hashes(
@@ -269,15 +223,13 @@ class Reading:
             elif role not in (*TIME_ROLES, "duration"):
                 self._text(role)
         for role, name in layout.constants.items():
-            columns["event_id" if role == "id" else role] = labels(
-                texts([name]), np.zeros(size, np.int32), np.array([not name])
-            )
+            columns["event_id" if role == "id" else role] = labels(texts([name]), np.zeros(size, np.int32))
         self._fingerprints()
         has_length = ~np.isnan(spans.elapsed_min)
         for name in ("stated_min", "customer_minutes"):
             has_length |= ~np.isnan(columns.get(name, np.nan))
-        kinds = find_skipped(self.sheet, layout, self.block, spans.has_start, has_length)
-        is_record = kinds == RECORD
+        row_kinds = find_skipped(self.sheet, layout, self.block, spans.has_start, has_length)
+        is_record = row_kinds == RECORD
         has_start = spans.has_start & is_record
         columns["start_time"] = to_arrow((spans.start_s * 1_000_000).view("M8[us]"), ~has_start)
         if layout.roles.keys() & {"end", "end_time"}:
@@ -298,20 +250,15 @@ class Reading:
             self.evidence.late_starts = int(
                 (has_start & ((spans.start_s - 3600) % DAY_S >= DAY_S // 2)).sum()
             )
-        return as_batch(self.block, kinds, columns)
+        return as_batch(self.block, row_kinds, columns)
 
 
-def _is_no_name(text: str) -> bool:
-    # `NA` and `ND` are also the codes of places.
-    return text.upper() not in ("NA", "ND") and is_blank(text) and text not in DITTO
-
-
-def as_batch(block: Block, kinds: Any, columns: Mapping[str, Any]) -> pa.RecordBatch:
+def as_batch(block: Block, row_kinds: NDArray[np.int8], columns: Mapping[str, Any]) -> pa.RecordBatch:
     """NaN becomes NULL, and so does every value of a skipped row."""
     arrays = {"row": to_arrow(block.rows)}
-    skipped = kinds != RECORD
+    skipped = row_kinds != RECORD
     if any_skipped := skipped.any():
-        arrays["skipped"] = labels(texts(KINDS), kinds.astype(np.int32), np.arange(len(KINDS)) == RECORD)
+        arrays["skipped"] = labels(texts(KINDS), row_kinds.astype(np.int32), keep_unknown=True)
     for name, values in columns.items():
         if not isinstance(values, np.ndarray):
             arrays[name] = values.take(to_arrow(np.arange(len(block)), skipped)) if any_skipped else values

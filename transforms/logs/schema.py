@@ -1,6 +1,6 @@
 """The columns of `readings`: one row for each row of each sheet. A column that no log has is left out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -46,6 +46,16 @@ _TYPES = {
 def schema_of(names: Collection[str]) -> pa.Schema:
     known = [(name, kind) for name, kind in _TYPES.items() if name in names or name == "source_id"]
     return pa.schema(known + [(name, _LABELS) for name in sorted(names) if name not in _TYPES])
+
+
+def common_schema(batches: Sequence[pa.RecordBatch]) -> pa.Schema:
+    """That of `schema_of`, but labels keep their narrow codes where every batch has them."""
+    kinds: dict[str, set[pa.DataType]] = {}
+    for schema in {batch.schema for batch in batches}:
+        for field in schema:
+            kinds.setdefault(field.name, set()).add(field.type)
+    alike = {name: next(iter(found)) for name, found in kinds.items() if len(found) == 1}
+    return pa.schema([(field.name, alike.get(field.name, field.type)) for field in schema_of(kinds)])
 
 
 @lru_cache(maxsize=32)

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from feederwise.models.units import Bools
 from feederwise.transforms.logs.layout import Layout
+from feederwise.transforms.logs.options import NUMBER_ROLES, TIME_ROLES
 from feederwise.transforms.logs.roles import header_score
-from feederwise.transforms.reading.arrays import cleaned, matches
+from feederwise.transforms.reading.arrays import matches, take
 from feederwise.transforms.reading.blocks import Block, Sheet
 from feederwise.transforms.reading.headers import (
     MAYBE_ASIDE,
@@ -21,7 +22,6 @@ from feederwise.transforms.reading.values.times import is_moment
 
 KINDS = ("", "blank", "title", "header", "footer", "other_sheet")
 RECORD, BLANK, TITLE, HEADER, FOOTER, OTHER_SHEET = range(len(KINDS))
-_WORDS = r"^[^\d]*\pL{2}"
 
 
 def _header_rows(sheet: Sheet, layout: Layout) -> list[list[str]]:
@@ -29,7 +29,7 @@ def _header_rows(sheet: Sheet, layout: Layout) -> list[list[str]]:
 
 
 def _kind(sheet: Sheet, layout: Layout, row: list[str], number: int) -> int:
-    """Of a row without a start that is short, has a word such as `Total`, or has words where dates belong."""
+    """Of a row without a start that has one cell, a word such as `Total`, or no figure where they belong."""
     cells = [cell for cell in row if cell] or [""]
     label = next((cell for cell in cells if not is_value(cell)), "")
     keys = list(map(header_key, row))
@@ -66,15 +66,14 @@ def find_skipped(
     positions = np.flatnonzero(doubtful)
     if len(positions):
         some = block.take(positions)
-        columns = [cleaned(column) for column in some.columns]
         filled = filled_cells(some)
         kinds[positions[filled == 0]] = BLANK
-        odd = filled == 1
-        for column in columns:
+        odd = ~has_start[positions]
+        for role in layout.roles.keys() & {*TIME_ROLES, *NUMBER_ROLES, "duration"}:
+            odd[odd] = ~matches(take(some.column(layout.roles[role].position), odd), r"^[^A-Za-z]*\d")
+        odd |= filled == 1
+        for column in some.columns:
             odd |= matches(column, MAYBE_ASIDE)
-        for role in ("start", "start_date", "start_time"):
-            if role in layout.roles and (place := layout.roles[role].position) < len(columns):
-                odd |= ~has_start[positions] & matches(columns[place], _WORDS)
         odd &= (some.rows > header.last_row) & (filled > 0)
         for position, row in zip(positions[odd].tolist(), some.take(odd).lists(), strict=True):
             kind = _kind(sheet, layout, row, int(block.rows[position]))

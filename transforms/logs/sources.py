@@ -216,7 +216,7 @@ def _read_log(
 def _read_other(sheet: Sheet, sink: Sink) -> Source:
     rows = 0
     for block in sheet.blocks():
-        sink.add(block, as_batch(block, np.full(len(block), OTHER_SHEET), {}))
+        sink.add(block, as_batch(block, np.full(len(block), OTHER_SHEET, np.int8), {}))
         rows += len(block)
     return Source(sheet.file, sheet.name, rows)
 
@@ -234,11 +234,13 @@ def read_file(file: LogFile, open_sink: Callable[[int], Sink]) -> list[Source]:
                 )
             layouts[position] = find_layout(sheet, file.options)
         except NotALog as refusal:
+            if refusal.has_times and sheet.name is None:  # a file of an archive, and not a summary sheet
+                raise
             refusals[position] = refusal
     if not layouts:
         empty = NotALog("is empty", "Give a log.", file=file.name)
         raise max(
-            refusals.values(), key=lambda error: (error.has_start, error.cause != "is empty"), default=empty
+            refusals.values(), key=lambda error: (error.has_times, error.cause != "is empty"), default=empty
         )
     logs = [sheets[position] for position in layouts]
     owners = [(correction, sheet_of(correction, logs)) for correction in file.corrections]

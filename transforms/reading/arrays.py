@@ -95,18 +95,6 @@ def repeats(cells: Texts) -> bool:
     return len(some.unique()) < 0.9 * len(some)
 
 
-def null_if_blank(cells: Texts, blank: Bools) -> pa.Array:
-    """The cells, null where they are empty or `blank`."""
-    blank = blank | (lengths(cells) == 0)
-    return cells.take(to_arrow(np.arange(len(cells), dtype=np.int32), blank)) if blank.any() else cells
-
-
-def labels(values: Texts, codes: NDArray[np.int32], blank: Bools) -> pa.DictionaryArray:
-    """`values[codes]` in dictionary form, null where the value is `blank`."""
-    indices = to_arrow(codes, blank[codes] if blank.any() else None)
-    return pa.DictionaryArray.from_arrays(indices, values, safe=False)
-
-
 def each_distinct(cells: Texts, function: Callable[[str], Any], dtype: Any) -> NDArray[Any]:
     """`function` of every cell, called once for each distinct one."""
     values, codes = distinct(cells)

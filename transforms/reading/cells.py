@@ -1,5 +1,6 @@
 """A whole table in memory, as text: its header, and the rows that hold data."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -109,38 +110,39 @@ def _whole_sheet(sheet: Sheet, header: Header) -> Block:
     return Block(np.concatenate([block.rows for block in blocks]), columns)
 
 
+def _is_aside(cells: list[str], *, has_columns: bool, is_last: bool, after_gap: bool) -> bool:
+    """Whether the filled cells of a row are a total, a remark or a month's name."""
+    labels = [cell for cell in cells if not is_value(cell)]
+    if not labels:
+        return False
+    if is_total(labels[0]):
+        return len(labels) < 3  # with more names it is a record, such as a customer called Total
+    is_footnote = is_last and (after_gap or labels[0].count(" ") > 2)
+    return len(cells) == 1 and (
+        is_remark(labels[0]) or (has_columns and (is_footnote or is_period(labels[0])))
+    )
+
+
 def _data_rows(sheet: Sheet, header: Header, block: Block) -> Block:
     filled = filled_cells(block)
     keep = filled > 0
-    width = sum(map(bool, header.names))
-    header_rows = [
-        list(map(header_key, filter(None, row))) for row in sheet.head[header.row - 1 : header.last_row]
-    ]
-    suspect = (filled == 1) & (width > 1)
-    for position, column in enumerate(block.columns[:3]):
-        suspect |= matches(column, MAYBE_ASIDE)
-        for row in sheet.head[header.row - 1 : header.last_row]:
-            if position < len(row) and row[position] and "\\E" not in row[position]:
-                suspect |= matches(column, rf"(?i)^\Q{row[position]}\E$")
+    has_columns = sum(map(bool, header.names)) > 1
+    header_rows = sheet.head[header.row - 1 : header.last_row]
+    repeated = [[header_key(name) for name in row if name] for row in header_rows]
+    suspect = (filled == 1) & has_columns
+    for place, column in enumerate(block.columns[:3]):
+        names = [re.escape(row[place]) for row in header_rows if place < len(row) and row[place]]
+        suspect |= matches(column, "|".join([MAYBE_ASIDE, *(f"^{name}$" for name in names)]))
     positions = np.flatnonzero(suspect & keep)
-    full = np.flatnonzero(filled > min(1, width - 1))
-    last_full = full[-1] if len(full) else len(block)
+    last_full = max(np.flatnonzero(filled > has_columns)[-1:], default=len(block))
     for position, row in zip(positions.tolist(), block.take(positions).lists(), strict=True):
         cells = [cell for cell in row if cell]
-        label = next((cell for cell in cells if not is_value(cell)), "")
-        stands_apart = position > last_full and (label.count(" ") > 2 or not filled[last_full:position].all())
-        is_note = (
-            len(cells) == 1
-            and label
-            and (is_remark(label) or (width > 1 and (stands_apart or is_period(label))))
-        )
-        if list(map(header_key, cells)) in header_rows:
+        after_gap = not filled[last_full:position].all()
+        if list(map(header_key, cells)) in repeated:
             keep[position] = False
-        elif is_note or is_total(label):
+        elif _is_aside(cells, has_columns=has_columns, is_last=position > last_full, after_gap=after_gap):
             keep[position] = False
-            note(
-                f"{sheet.place}, row {block.rows[position]}: passed over {label[:40]!r}, a total or a remark."
-            )
+            note(f"{sheet.place}, row {block.rows[position]}: passed over {cells[0][:40]!r}, not a record.")
     block = block.take(keep)
     if (beyond := header.overflow(sheet, block)).any():
         raise sheet.error(

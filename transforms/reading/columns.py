@@ -1,10 +1,12 @@
-"""Whole columns of text as numbers. What one cell leaves open, the others settle."""
+"""Whole columns of text as numbers and durations. What one cell leaves open, the others settle."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from feederwise.models.units import Bools, Floats
 from feederwise.transforms.notes import note
@@ -21,8 +23,10 @@ from feederwise.transforms.reading.arrays import (
 from feederwise.transforms.reading.blocks import Sheet
 from feederwise.transforms.reading.options import option
 from feederwise.transforms.reading.values import Unreadable
+from feederwise.transforms.reading.values.durations import MINUTES_IN, parse_duration
 from feederwise.transforms.reading.values.numbers import decimal_shown, other_mark, parse_number, two_way_mark
 
+_SHORT_NUMBER = r"^(\d{1,5}(\.\d\d?|\.\d{4,20})?|\d{1,3}\.\d{3})$"
 _TWO_WAY = r"^\D{0,3}[1-9]\d{0,2}[.,]\d{3}\D{0,2}$"
 
 
@@ -53,6 +57,28 @@ def read_numbers(cells: Texts, decimal: str) -> tuple[Floats, Bools]:
     unreadable = np.isinf(values)
     values[unreadable] = np.nan
     return values, unreadable
+
+
+@lru_cache(maxsize=200_000)
+def _duration(text: str, unit: str | None, decimal: str) -> tuple[float, float]:
+    try:
+        return parse_duration(text, unit, decimal) or (np.nan, np.nan)
+    except Unreadable:
+        return np.inf, np.nan
+
+
+def read_durations(cells: Texts, unit: str | None, decimal: str) -> tuple[Floats, Floats]:
+    """Minutes (NaN for a blank cell, infinite for an unreadable one), and the size of the last digit."""
+    found = np.empty((2, len(cells)))
+    size = MINUTES_IN.get(unit or "", np.nan)
+    plain = plain_numbers(cells, decimal) & matches(cells, _SHORT_NUMBER) & (size > 0)
+    numbers = take(cells, plain)
+    point = to_numpy(pc.find_substring(numbers, "."), np.int32)
+    found[0, plain] = to_numpy(numbers.cast(pa.float64()), np.float64) * size
+    found[1, plain] = 10.0 ** np.where(point < 0, 0, point + 1 - lengths(numbers)) * size
+    rest = [_duration(text, unit, decimal) for text in take(cells, ~plain).to_pylist()]
+    found[:, ~plain] = np.reshape(rest, (-1, 2)).T
+    return found[0], found[1]
 
 
 @dataclass

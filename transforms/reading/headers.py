@@ -42,7 +42,7 @@ _REMARK = re.compile(
     rf"|(?:{_SIGNED}) (?:by|on)\b|(?:{_NOTED})\b\.? ?\d?:"
 )
 # For Arrow: finds every total and remark, and a little more.
-MAYBE_ASIDE = rf"(?i)tota|gesamt|average|^([*#†`]|s[uo]m|page|{_NOTED}|{_SIGNED})"
+MAYBE_ASIDE = rf"(?i)tota|gesamt|average|\bs[uo]m(a|me)?\b|^\W*([*#†`]|(page|{_NOTED}|{_SIGNED})\b)"
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def filled_cells(block: Block) -> Ints:
     counts = np.zeros(len(block), np.int64)
     for column in block.columns:
         open_rows = (counts < 2) & (lengths(column) > 0)
-        counts[open_rows] += matches(take(column, open_rows), r"[^-–—=_\s\pZ\pC]")
+        counts[open_rows] += matches(take(column, open_rows), "[^-–—=_\\s\xa0\u200b\u3000\ufeff\x1a\\x00]")
     return counts
 
 

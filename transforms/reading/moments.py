@@ -171,7 +171,7 @@ def read_moments(cells: Texts, order: str = "dmy", bare: str | None = None) -> M
         if not is_serial and (not shape or (order == "ymd" and not shape["Y"]) or (bare and "." in text)):
             continue
         whole = len(shapes) == 1
-        positions = slice(None) if whole else np.flatnonzero(codes == code)
+        positions = slice(None) if whole else codes == code
         alike = cells if isinstance(positions, slice) else take(cells, positions)
         part = out if whole else _empty(len(alike))
         done[positions] = True
@@ -181,8 +181,9 @@ def read_moments(cells: Texts, order: str = "dmy", bare: str | None = None) -> M
             digits = content(alike).reshape(len(alike), -1) - np.uint8(ord("0"))
             done[positions] = _read_shape(shape, digits, order, part)
         if not whole:
-            for field, values in zip(out, part, strict=True):
-                field[positions] = values
+            for field, values, default in zip(out, part, _empty(1), strict=True):
+                if (values != default).any():
+                    field[positions] = values
     if not done.all():
         rest, codes = distinct(take(cells, ~done))
         fields = np.array([read_cell(text, order, bare) for text in rest.to_pylist()], np.int32)
