@@ -78,6 +78,7 @@ LAYOUTS = [
     "Date=start_date|Time=start_time|Date=end_date|Time=end_time|Line=feeder|ENS (MWh)=energy_mwh",
     "Timestamp=start|Minutes Off Supply=duration|Premises affected=customers|Hours of supply=_number",
     "Start=start|End=end|CI=customers|CML=_share",
+    "Start Time EST=start|Est. Restoration=_stamp|Planned End=_stamp|Minutes=duration",
     "Account Number=customer_id|Power Off=start|Power On=end|Feeder ID=feeder",
     "Data de geração=_date|Nº Ocorrência=id|Alimentador=feeder|Data Início=start_date|"
     "Hora Início=start_time|Data Fim=end_date|Hora Fim=end_time|Previsão de restabelecimento=_stamp|"
@@ -101,7 +102,7 @@ def write(folder, layout, spell=str):
 
 
 @pytest.mark.parametrize(
-    "spell", [str, lambda header: " " + header.upper().replace(" ", "_")], ids=["as is", "upper"]
+    "spell", [str, lambda header: " " + header.upper().replace(" ", "_ ")], ids=["as is", "upper"]
 )
 @pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout[:30])
 def test_layout(layout, spell, tmp_path):

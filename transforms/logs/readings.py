@@ -141,7 +141,7 @@ class Reading:
                 minutes[code] = np.nan
             elif unit is None and not self.evidence.bare_duration and is_number(text):
                 self.evidence.bare_duration = int(self.block.rows[(codes == code).argmax()]), text
-        minutes, rounding = minutes[codes], rounding.astype(np.float32)[codes]
+        minutes, rounding = minutes[codes], rounding[codes]
         if "duration" in self.layout.beside:
             beside = self._minutes_beside("duration")
             minutes, rounding[:] = np.where(np.isnan(minutes) & (beside > 0), 0, minutes) + beside, 1
@@ -149,7 +149,7 @@ class Reading:
         minutes[unreadable] = np.nan
         self._flag("duration_unreadable", unreadable)
         self._hashes[self.layout.roles["duration"]] = fingerprints.number_hashes(minutes, cells)
-        self.columns |= {"stated_min": minutes, "stated_rounding_min": rounding}
+        self.columns |= {"stated_min": minutes, "stated_rounding_min": rounding.astype(np.float32)}
         return minutes
 
     def numbers(self, role: str) -> Floats:

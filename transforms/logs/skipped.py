@@ -29,7 +29,7 @@ def _header_rows(sheet: Sheet, layout: Layout) -> list[list[str]]:
 
 
 def _kind(sheet: Sheet, layout: Layout, row: list[str], number: int) -> int:
-    """Of a row without a start that has one cell, a word such as `Total`, or no figure where they belong."""
+    """Of a row with no time that has one cell, a word such as `Total`, or no figure where they belong."""
     cells = [cell for cell in row if cell] or [""]
     label = next((cell for cell in cells if not is_value(cell)), "")
     keys = list(map(header_key, row))
@@ -76,11 +76,9 @@ def find_skipped(
             odd |= matches(column, MAYBE_ASIDE)
         odd &= (some.rows > header.last_row) & (filled > 0)
         for position, row in zip(positions[odd].tolist(), some.take(odd).lists(), strict=True):
-            kind = _kind(sheet, layout, row, int(block.rows[position]))
-            is_timed = has_start[position] and (
-                "start_time" in layout.roles or any(":" in cell for cell in row)
-            )
-            kinds[position] = RECORD if is_timed and not any(map(is_total, row)) else kind
+            is_timed = "start_time" in layout.roles or any(":" in cell for cell in row)
+            if not (has_start[position] and is_timed):
+                kinds[position] = _kind(sheet, layout, row, int(block.rows[position]))
     if block.rows[0] <= header.last_row:
         kinds[(block.rows < header.row) & (kinds != BLANK) & ~(has_start & has_length)] = TITLE
         kinds[(block.rows >= header.row) & (block.rows <= header.last_row)] = HEADER

@@ -80,6 +80,8 @@ def _best(sheet: Sheet, role: str, points: dict[Candidate, float]) -> list[Candi
 
 def _side(sheet: Sheet, side: str, free: Sequence[Candidate], roles: dict[str, Candidate]) -> None:
     points = {column: own for column in free if (own := side_points(column.meaning, side))}
+    if side == "end" and not any(column.meaning.has("planned") for column in roles.values()):
+        points = {column: own for column, own in points.items() if not column.meaning.has("planned")}
     kinds = {column: _kind(column) for column in points}
     stamps, dates, clocks = (
         {column: points[column] for column in points if kinds[column] == kind}

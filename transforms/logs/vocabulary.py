@@ -72,7 +72,7 @@ class Meaning:
 
 @lru_cache(maxsize=10_000)
 def meaning_of(header: str) -> Meaning:
-    text = " ".join(words(header[:200]))
+    text = " ".join(words(re.sub(r"[ (]EST\)?$", "", header[:200])))  # there a time zone, and no estimate
     for pattern, replacement in _JOINED:
         text = re.sub(pattern, replacement, text)
     parts = [part for word in text.split() for part in (len(word) < 40 and _parts(word)) or (word,)]
