@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from feederwise import __version__
+from feederwise.data import FOLDER
 from feederwise.pipelines.project import FILE_NAME
 from feederwise.pipelines.stages import Context
 from feederwise.pipelines.workspace import current_warehouse
@@ -19,8 +20,11 @@ def run(context: Context) -> None:
     project, database = context.project, context.database
 
     def shown(path: Path) -> str:
-        inside = path.resolve().is_relative_to(context.folder.resolve())
-        return (path.resolve().relative_to(context.folder.resolve()) if inside else path.resolve()).as_posix()
+        """Without the parts that differ from one machine to another, where that can be."""
+        for base, prefix in ((context.folder, ""), (FOLDER, "feederwise:")):
+            if path.resolve().is_relative_to(base.resolve()):
+                return prefix + path.resolve().relative_to(base.resolve()).as_posix()
+        return path.resolve().as_posix()
 
     settings = project.model_dump()
     hashes = dict(database.execute("SELECT file, sha256 FROM raw.log_sources").fetchall())

@@ -1,5 +1,6 @@
 """Give every row its fate: from the view `readings` to the view `judged`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from feederwise.transforms.database import Database, literal, script
@@ -34,13 +35,14 @@ def judge(
         long_outage_h=counting.long_outage_h,
     )
     _store_rules(database, regime)
-    same_place = (f"logged.{label} IS NOT DISTINCT FROM places.{label}" for label in logged.labels.values())
+    joins = {
+        "same_place": _same("places", logged.labels.values()),
+        "same_cause": _same("causes", ["logged_cause", *{"kind"}.intersection(logged.present)]),
+    }
     rules = (rule for rule in fate_rules(regime) if rule.severity != "skipped")
     cases = (f"WHEN {rule.condition} THEN '{rule.code}'::code" for rule in rules)
     bits = (f"CASE WHEN {rule.condition} THEN {1 << bit} ELSE 0 END" for bit, rule in enumerate(FLAGS))
-    database.execute(
-        logged.script(__file__, "measure", same_place=" AND ".join(same_place), fate_rules="\n".join(cases))
-    )
+    database.execute(logged.script(__file__, "measure", fate_rules="\n".join(cases), **joins))
     database.set(has_logbook="logbook" not in logged.constants)
     for name in ("merged_rows", "momentary_events", "reinterruptions"):
         database.execute(script(__file__, name))
@@ -52,6 +54,10 @@ def store_outages(database: Database) -> None:
     """Write `core.outages`, once the indices have marked the major event days."""
     with database.joining_as_written():
         database.execute(script(__file__, "store"))
+
+
+def _same(table: str, columns: Iterable[str]) -> str:
+    return " AND ".join(f"logged.{column} IS NOT DISTINCT FROM {table}.{column}" for column in columns)
 
 
 def _with_derived_constants(database: Database, logged: Logged, regime: Regime) -> Logged:

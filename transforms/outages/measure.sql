@@ -19,8 +19,7 @@ WITH joined AS (
     FROM logged
     JOIN day_keys calendar ON coalesce(start_time::DATE - DATE '1970-01-01', getvariable('no_day')) = day_key
     JOIN places ON {same_place}
-    JOIN causes ON logged.logged_cause IS NOT DISTINCT FROM causes.logged_cause
-        AND logged.kind IS NOT DISTINCT FROM causes.kind
+    JOIN causes ON {same_cause}
     JOIN place_sizes ON year_key * getvariable('places') + places.place_id = size_key
     LEFT JOIN repeats USING (row_key)
 )

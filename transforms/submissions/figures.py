@@ -44,7 +44,7 @@ def unavailable(database: Database, figure: Figure, year: int) -> str | None:
             f"a major-event threshold: the logs hold no earlier year, so give `med_threshold_min` for {year}"
         )
     if figure.index in MOMENTARY_INDICES and not database.value(
-        "SELECT count(momentary_operations) FROM cells"
+        "SELECT count(*) FROM out.fates WHERE reason = 'momentary'"
     ):
         return "momentary interruptions: the logs record none"
     return None
