@@ -59,7 +59,7 @@ def main(arguments: list[str]) -> int:
     # Without compiled files, every start would compile the source again.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     if testing:
-        command = [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "loadgroup", *arguments[1:]]
+        command = [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]]
     else:
         command = [str(PYTHON), "-P", "-m", "feederwise", *(arguments or ["--help"])]
     if testing:

@@ -15,7 +15,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 import pytest
 from support_logs import HEADERS, monthly, pick, project, query, tables, write
 
-from feederwise.pipelines.runner import STAGES
+from feederwise.pipelines.runner import STAGES, run_stages
 from support import cli
 
 pytestmark = pytest.mark.flow
@@ -119,11 +119,27 @@ def test_a_bad_schedule_is_refused(tmp_path, arguments, words):
     assert words in outcome.err
 
 
-def test_dask_gives_the_same_tables_though_a_worker_is_killed(tmp_path, demo_project):
+SPREAD = """
+[logs]
+files = ["logs"]
+[network]
+folder = "rbts_bus2"
+model = "meshed"
+scenarios.spares.types.transformer_11kv = { repair_h = 10 }
+scenarios.cables.types.line_11kv = { repair_h = 30 }
+[simulation]
+years = 2000
+"""
+
+
+def test_dask_gives_the_same_tables_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed")
-    folder = shutil.copytree(
-        demo_project, tmp_path / "demo", ignore=shutil.ignore_patterns(".feederwise", "*.duckdb")
-    )
+    folder = tmp_path / "spread"
+    for year in range(2020, 2024):
+        write(folder / f"logs/{year}.csv", HEADERS, *monthly(year))
+    (folder / "feederwise.toml").write_text(SPREAD)
+    local = shutil.copytree(folder, tmp_path / "local")
+    run_stages(local)
     cluster = distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     )
@@ -146,4 +162,4 @@ def test_dask_gives_the_same_tables_though_a_worker_is_killed(tmp_path, demo_pro
             killer.join()
     assert done.returncode == 0, done.stderr
     assert killed
-    assert tables(folder) == tables(demo_project)
+    assert tables(folder) == tables(local)

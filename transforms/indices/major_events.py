@@ -15,10 +15,9 @@ def mark_major_events(database: Database, regime: Regime, given: float | Mapping
     """Fill `out.daily_saidi`, and mark the days in `calendar`, through which every row learns of them."""
     database.insert(
         DAILY,
-        """SELECT year, day, n AS interruptions, hit AS customers_interrupted, ms / 60000 AS customer_minutes,
+        """SELECT year, day, rows AS interruptions, hit AS customers_interrupted, ms / 60000 AS customer_minutes,
             per(hit, customers) AS saifi, per(customer_minutes, customers) AS saidi_min
-        FROM (SELECT year, day, count(*) AS n, sum(customers_interrupted) AS hit, sum(customer_ms) AS ms
-              FROM adding WHERE adds GROUP BY ALL)
+        FROM day_sums JOIN calendar USING (day)
         JOIN (FROM core.customers WHERE scope = 'system') USING (year)""",
     )
     days = database.execute(

@@ -32,10 +32,13 @@ _TOTALS = (
 
 def totals_from_log(database: Database) -> pd.DataFrame:
     """Each feeder's outages and time out, by year and kind, from `core.outages`."""
-    rows, planned = database.execute("SELECT count(*), bool_or(planned) FROM core.outages").fetchall()[0]
-    parts = 1 + rows // _ROWS_AT_ONCE
+    rows = {
+        kind: database.value(f"SELECT count(*) FROM core.outages WHERE {of_kind}")
+        for kind, of_kind in KINDS.items()
+    }
 
     def swept(kind: str) -> pd.DataFrame:
+        parts = 1 + rows[kind] // _ROWS_AT_ONCE
         pieces = time_out("SELECT feeder, start_utc, duration_min FROM records WHERE sound AND sustained")
         sql = script(__file__, "line_outages", sound=SOUND, of_kind=KINDS[kind], pieces=pieces)
         return pd.concat(
@@ -43,7 +46,9 @@ def totals_from_log(database: Database) -> pd.DataFrame:
         )
 
     forced = swept("forced")
-    totals = pd.concat([forced, swept("planned"), swept("all") if planned else forced.assign(kind="all")])
+    totals = pd.concat(
+        [forced, swept("planned"), swept("all") if rows["planned"] else forced.assign(kind="all")]
+    )
     if lines := totals.loc[totals["unended"] > 0, "name"].nunique():
         note(
             f"{lines:,} feeders have an outage with no end, which their availability leaves out (see `unended`)."

@@ -8,7 +8,7 @@ from feederwise.transforms.outages.calendar import create_calendar
 from feederwise.transforms.outages.causes import create_causes
 from feederwise.transforms.outages.counting import Counting
 from feederwise.transforms.outages.customers import Served
-from feederwise.transforms.outages.duplicates import create_repeats
+from feederwise.transforms.outages.duplicates import finding_repeats
 from feederwise.transforms.outages.logged import Logged, create_logged
 from feederwise.transforms.outages.places import create_places
 from feederwise.transforms.outages.regimes import Regime
@@ -20,11 +20,11 @@ def judge(
     database: Database, counting: Counting, regime: Regime, served: Served, timezone: str | None
 ) -> Logged:
     logged = create_logged(database)
-    create_calendar(database, counting.covers, regime.year_starts, timezone)
-    create_causes(database, counting.causes)
-    places = create_places(database, logged.labels, served, counting.aliases, regime.year_starts)
-    create_sizes(database, logged.labels, places, served, counting.kva)
-    create_repeats(database, logged.present)
+    with finding_repeats(database, logged.present):
+        create_calendar(database, counting.covers, regime.year_starts, timezone)
+        create_causes(database, counting.causes)
+        places = create_places(database, logged.labels, served, counting.aliases, regime.year_starts)
+        create_sizes(database, logged.labels, places, served, counting.kva)
     logged = _with_derived_constants(database, logged, regime)
     database.set(
         has_feeders=any(place.feeder for place in places),

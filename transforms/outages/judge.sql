@@ -14,6 +14,25 @@ SELECT *,
     CASE WHEN adds THEN coalesce(energy_kwh, load_kw * mean_min / 60) / 1000 END AS ens_mwh
 FROM timed LEFT JOIN reinterrupted_rows USING (row_key);
 
+-- One pass gives each day's sums, and the interruptions that may be a momentary event's lockout.
+CREATE OR REPLACE TEMP TABLE day_sums AS
+SELECT day, count(*) AS rows, sum(customers_interrupted) AS hit, sum(customer_ms) AS ms,
+    list({{'event_hour': event_hour, 'at_ms': at_ms, 'customer_id': customer_id}})
+        FILTER (at_ms BETWEEN first_ms AND last_ms) AS near_events
+FROM (SELECT *, epoch_ms(start_utc) AS at_ms FROM adding WHERE adds)
+LEFT JOIN (SELECT event_hour, min(start_ms) AS first_ms, max(end_ms) AS last_ms FROM event_hours GROUP BY ALL)
+    ON hour_key(coalesce(feeder_id, -1), at_ms) = event_hour
+GROUP BY day;
+
+-- An event that leads into a sustained interruption of its feeder is left out of MAIFI_E.
+CREATE OR REPLACE TEMP TABLE event_rows AS
+WITH lockouts AS (
+    SELECT carrier
+    FROM event_hours JOIN (SELECT unnest(near_events, recursive := true) FROM day_sums) near USING (event_hour)
+    WHERE at_ms BETWEEN start_ms AND end_ms AND near.customer_id IS NOT DISTINCT FROM event_hours.customer_id
+)
+SELECT carrier AS row_key, true AS carries_event FROM momentary_groups ANTI JOIN lockouts USING (carrier);
+
 CREATE OR REPLACE TEMP VIEW judged AS
 SELECT adding.*,
     CASE WHEN momentary AND leads THEN customers * coalesce(operations, 1) END AS momentary_operations,

@@ -1,5 +1,4 @@
 -- MAIFI_E: operations on a feeder within five minutes are one event, of its largest row's customers.
--- An event that leads into a sustained interruption of the feeder is left out.
 CREATE OR REPLACE TEMP TABLE momentary_groups AS
 WITH operations AS (
     SELECT row_key, customers, cause_id, customer_id, epoch_ms(start_utc) AS start_ms,
@@ -22,17 +21,9 @@ SELECT line, customer_id, min(start_ms) AS start_ms, greatest(min(start_ms) + 30
 FROM chained
 GROUP BY line, customer_id, chain_ms, greatest(start_ms - chain_ms - 1, 0) // 300000;
 
-CREATE OR REPLACE TEMP TABLE event_rows AS
-WITH hours AS (
-    -- Matching on the hour (2^22 ms) first lets a hash join do what a range join would do slowly.
-    SELECT *, unnest(range(start_ms >> 22, (end_ms >> 22) + 1)) AS hour
-    FROM momentary_groups
-), lockouts AS (
-    SELECT DISTINCT carrier
-    FROM timed JOIN hours ON hash(coalesce(feeder_id, -1)::BIGINT, epoch_ms(start_utc) >> 22) = hash(line, hour)
-    -- As one condition, this is tested on the few matches, and not on every row before the join.
-    WHERE CASE WHEN epoch_ms(start_utc) BETWEEN hours.start_ms AND hours.end_ms THEN
-        counted AND coalesce(feeder_id, -1) = line AND timed.customer_id IS NOT DISTINCT FROM hours.customer_id END
-)
-SELECT carrier AS row_key, true AS carries_event
-FROM momentary_groups ANTI JOIN lockouts USING (carrier);
+-- Matching on the feeder and the hour (2^22 ms) lets a hash join do what a range join would do slowly.
+CREATE OR REPLACE TEMP MACRO hour_key(line, ms) AS line::BIGINT * 16777216 + (ms >> 22);
+
+CREATE OR REPLACE TEMP TABLE event_hours AS
+SELECT hour_key(line, hour * 4194304) AS event_hour, line, customer_id, start_ms, end_ms, carrier
+FROM (SELECT *, unnest(range(start_ms >> 22, (end_ms >> 22) + 1)) AS hour FROM momentary_groups WHERE line >= -1);
