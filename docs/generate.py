@@ -89,7 +89,7 @@ def sections(model, path=""):
 
 
 def keys():
-    intro = "Every key of `feederwise.toml`. [Projects](project.md) says how they fit together."
+    intro = "Every key of `feederwise.toml`. [Projects](../project.md) says how they fit together."
     return ["# Project keys", MARK, intro, *sections(Project)]
 
 

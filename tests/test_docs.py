@@ -28,7 +28,7 @@ def runnable(page):
     )
 
 
-@pytest.mark.parametrize("page", filter(runnable, PAGES), ids=name)
+@pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=name)
 def test_examples_run(page, demo_project, tmp_path, monkeypatch):
     shutil.copytree(demo_project, tmp_path / "feederwise-demo")
     monkeypatch.chdir(tmp_path)

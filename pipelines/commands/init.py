@@ -18,6 +18,7 @@ from feederwise.transforms.database import Database
 from feederwise.transforms.logs.ingest import LogsRead
 from feederwise.transforms.notes import collecting
 from feederwise.transforms.outages.counting import Counting
+from feederwise.transforms.outages.regimes import is_file_name
 
 _EXAMPLES = {
     "logs": {
@@ -64,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
     options, counting = log_options(args), given_counting(args)
     with Database() as database, collecting() as notes:
         read = compute_table(database, args.logs, options, Counting(**counting), "fates")
-    if counting.get("regime", "").endswith(".toml"):
+    if is_file_name(counting.get("regime", "")):
         counting["regime"] = Path(counting["regime"])
     logs = {"files": args.logs} | {key: value for key, value in asdict(options).items() if value}
     text = _project_text(args.folder, logs, counting, read, notes)

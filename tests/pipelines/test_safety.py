@@ -20,7 +20,7 @@ from feederwise.transforms import warehouse
 from feederwise.transforms.tables import all_tables
 from support import cli
 
-ALL = (*CORE, "forecast", "report", "exports")
+ALL = (*CORE, "report", "exports")
 posix = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals and limits")
 
 
@@ -66,7 +66,7 @@ KILLER = """
 import os, signal, sys
 from pathlib import Path
 from feederwise.pipelines.runner import run_stages
-from feederwise.pipelines.stages import exports, forecast, indices, logs, record, report, submissions
+from feederwise.pipelines.stages import exports, indices, logs, record, report, submissions
 
 for line in sys.stdin:
     folder, event, after = line.rstrip("\\n").split("\\t")
@@ -74,7 +74,7 @@ for line in sys.stdin:
         left = [int(after)]
         def countdown(name, _):
             left[0] -= name == event
-            if left[0] == 0:
+            if name == event and left[0] == 0:
                 os.kill(os.getpid(), signal.SIGKILL)
         sys.addaudithook(countdown)
         def wrap(stage, work):
@@ -85,7 +85,7 @@ for line in sys.stdin:
     print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
 """
 POINTS = [
-    ("shutil.copyfile", 1), ("os.mkdir", 7), ("os.rename", 1), ("stage", 1), ("stage", 2), ("stage", 4), ("stage", 7),
+    ("shutil.copyfile", 1), ("os.mkdir", 7), ("os.rename", 1), ("stage", 1), ("stage", 2), ("stage", 4), ("stage", 6),
     ("os.rename", 2), ("os.rename", 3), ("os.rename", 12), ("os.rename", 30),
 ]  # fmt: skip
 

@@ -119,6 +119,7 @@ def test_a_missing_years_count_is_the_nearest_years(tmp_path):
     ("rows", "words"),
     [
         ([("A", 10), ("a", 20)], "row 3: 'A' already has a count in row 2"),
+        ([], "has no rows"),
         ([("A", -1)], "row 2: `customers` is negative"),
         ([("A", 10), ("", 5)], "names no feeder"),
     ],
@@ -128,6 +129,13 @@ def test_a_bad_customers_file_is_refused(tmp_path, rows, words):
     outcome = cli("indices", write(tmp_path / "log.csv", HEADERS, *monthly(2023)), "--customers", sizes)
     assert outcome.code == 1
     assert words in outcome.err
+
+
+@pytest.mark.parametrize(("written", "count"), [("1.024", 1024), ("1,024", 1024), ("1024.5", 1024.5)])
+def test_a_count_of_customers_may_have_a_thousands_mark_or_be_a_mean(tmp_path, written, count):
+    sizes = write(tmp_path / "sizes.csv", ("feeder", "customers"), ("A", written), ("B", 40))
+    found = indices(write(tmp_path / "log.csv", HEADERS, *monthly(2023)), "--customers", sizes)
+    assert pick(found)["customers_served"] == count + 40
 
 
 def test_a_total_row_is_not_a_feeder(tmp_path):

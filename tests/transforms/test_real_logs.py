@@ -166,9 +166,8 @@ def test_bpa_durations_agree_once_the_time_zone_is_given():
         rows = [row for name in (LINES, POINTS) for row in indices(shared(name), *zone, show="rows")]
         return [row for row in rows if "duration_disagrees" in row["flags"]]
 
-    assert len(disagreeing()) in (106, 107)
-    [unclear] = disagreeing("--timezone", "America/Los_Angeles") or [{"flags": ["clock_ambiguous"]}]
-    assert {"clock_ambiguous", "clock_missing"} & set(unclear["flags"])
+    assert len(disagreeing()) == 106
+    assert disagreeing("--timezone", "America/Los_Angeles") == []
 
 
 def test_bpa_line_statistics_agree_with_a_count_of_minutes():

@@ -26,7 +26,7 @@ _FIELDS = (
     Field("year", "integer"),
     Field("feeder", required=False, aliases=("name", "line")),
     Field("region", required=False, blank=True),
-    Field("customers", "number", required=False, blank=True),
+    Field("customers", "count", required=False, blank=True),
     Field("interruptions", "integer", required=False, blank=True),
     Field("records", "number", required=False, blank=True),
     Field("bad_records", "number", required=False, blank=True),

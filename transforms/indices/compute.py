@@ -25,9 +25,10 @@ def compute_yearly(database: Database, counting: Counting, options: LogOptions) 
         logged = judge(database, counting, regime, read_served(counting.customers, options), options.timezone)
         cases = " ".join(f"WHEN {literal(basis)} THEN {condition}" for basis, condition in BASES.items())
         database.execute(script(__file__, "macros", cases=cases, names=str(list(BASES))))
+        length = "coalesce(elapsed_min, stated_min)"
         database.set(
-            high_min=_high(database, "coalesce(elapsed_min, stated_min)", "logged", regime.sustained_min),
-            high_customers=_high(database, "logged_customers", "logged")
+            high_min=_high(database, length, "logged", regime.sustained_min),
+            high_customers=_high(database, "logged_customers", f"(FROM logged WHERE is_sustained({length}))")
             or _high(database, "feeder_customers", "place_sizes"),
             cemi_n=counting.cemi_n,
             celid_single_h=counting.celid_single_h,

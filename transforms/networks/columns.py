@@ -19,7 +19,7 @@ from feederwise.transforms.reading.records import Field, Records, read_records
 
 LARGEST = 1e9  # of any number: far above any real one, and far below where products overflow
 TYPE_EXTRAS = ("temporary_per_year", "temporary_per_km_year", "maintenance_per_year", "maintenance_h")
-BLANK = {"text": "", "flag": False, "number": np.nan}
+BLANK = {"text": "", "flag": False, "number": np.nan, "count": np.nan}
 
 
 def _optional(kind: Any, *names: str) -> list[Field]:
@@ -44,7 +44,7 @@ FIELDS = {
         Field("id"),
         Field("node"),
         *_optional("text", "feeder", "sector"),
-        Field("customers", "number"),
+        Field("customers", "count"),
         *_optional("number", "average_mw", "peak_mw"),
     ],
     "sources": [Field("node")],
@@ -94,7 +94,9 @@ def read_rows(folder: Path, name: str, options: ReadOptions) -> Rows:
     if name != "sources":
         _check_unique(records, fields[0].name)
     rows = Rows(name, records.columns, records.error)
-    for column in (field.name for field in fields if field.kind == "number" and field.name in records):
+    for column in (
+        field.name for field in fields if field.kind in ("number", "count") and field.name in records
+    ):
         rows.refuse(rows[column] < 0, column, "is negative", "Write 0 or more.")
         rows.refuse(rows[column] > LARGEST, column, f"is above {LARGEST:g}", "Check its unit.")
     return rows

@@ -6,13 +6,13 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, PositiveFloat, ValidationInfo, model_validator
 
-from feederwise.transforms.outages.regimes import CauseGroup, Regime, load_regime
+from feederwise.transforms.outages.regimes import CauseGroup, Regime, is_file_name, load_regime
 from feederwise.transforms.reading.toml import InputPath, Section
 
 
 def _name_or_path(regime: str | Path, info: ValidationInfo) -> str | Path:
-    if not str(regime).endswith(".toml"):
-        return regime
+    if not is_file_name(regime):
+        return str(regime).lower()
     return Path((info.context or {}).get("folder", ""), regime)
 
 

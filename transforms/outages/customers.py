@@ -1,12 +1,14 @@
 """How many customers the system, a feeder or a group serves in a year."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from feederwise.models.errors import InputError
 from feederwise.transforms.logs.options import LogOptions
 from feederwise.transforms.reading.names import name_key
 from feederwise.transforms.reading.options import ReadOptions
@@ -44,6 +46,8 @@ class Names:
         self._spelling: dict[Unit, str] = {}
 
     def __call__(self, scope: str, name: str) -> str:
+        if scope == "voltage":  # a spreadsheet may write 220 as 220.0
+            name = re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", name)
         return self._spelling.setdefault((scope, name_key(name)), name)
 
 
@@ -122,7 +126,7 @@ def for_the_log(options: LogOptions, served: Served) -> LogOptions:
 def _read_file(
     served: Served, path: Path, groupings: Mapping[str, Sequence[str]], options: ReadOptions
 ) -> None:
-    kinds: dict[str, Any] = {"customers": "number", "year": "integer", "kva": "number", "load_kw": "number"}
+    kinds: dict[str, Any] = {"customers": "count", "year": "integer", "kva": "number", "load_kw": "number"}
     fields = [
         Field(
             name,
@@ -134,6 +138,8 @@ def _read_file(
         for name in (*kinds, "feeder", *groupings)
     ]
     records = read_records(path, fields, options)
+    if not len(records):
+        raise InputError("has no rows", "Add the customers served.", file=path)
     served.groupings = tuple(name for name in groupings if name in records)
     texts = {
         name: records[name] if name in records else [""] * len(records) for name in ("feeder", *groupings)

@@ -115,11 +115,17 @@ def shipped_regimes() -> list[str]:
     return sorted(path.stem for path in (FOLDER / "regimes").glob("*.toml"))
 
 
+def is_file_name(regime: str | Path) -> bool:
+    return isinstance(regime, Path) or regime.lower().endswith(".toml")
+
+
 def load_regime(name: str | Path) -> Regime:
     """A shipped regime by its name, or the user's own by its path."""
-    if isinstance(name, Path) or name.endswith(".toml"):
+    if is_file_name(name):
         return read_toml(Path(name), Regime)
     if name not in (names := shipped_regimes()):
-        remedy = f"{did_you_mean(name, names)}Use one of {', '.join(names)}, or the path of a .toml file."
+        remedy = (
+            f"{did_you_mean(str(name), names)}Use one of {', '.join(names)}, or the path of a .toml file."
+        )
         raise InputError(f"there is no regime {name!r}", remedy)
     return read_toml(FOLDER / "regimes" / f"{name}.toml", Regime)

@@ -63,10 +63,10 @@ class Cells:
         others = self._marks if marks.two_way else []
         return decide_decimal(marks, others, self.sheet, self.header.names[column], whole=whole)
 
-    def numbers(self, column: int, *, whole: bool = False) -> Floats:
-        """NaN where blank. A cell that is not a number is an error."""
+    def numbers(self, column: int, *, whole: bool = False, counts: bool = False) -> Floats:
+        """NaN where blank. In a column that `counts`, 1.724 is no fraction, though a mean may be one."""
         cells = self.block.column(column)
-        values, wrong = read_numbers(cells, self.decimal(column, whole=whole))
+        values, wrong = read_numbers(cells, self.decimal(column, whole=whole or counts))
         if whole:
             wrong |= (values != np.floor(values)) & ~np.isnan(values)
         if wrong.any():

@@ -38,7 +38,7 @@ class Field:
     """`required`: the column must be there. `blank`: its cells may be empty (NaN, "" or False)."""
 
     name: str
-    kind: Literal["text", "number", "integer", "flag"] = "text"
+    kind: Literal["text", "number", "count", "integer", "flag"] = "text"
     required: bool = True
     blank: bool = False
     aliases: Sequence[str] = ()
@@ -155,7 +155,7 @@ def _column(cells: Cells, field: Field, position: int) -> Any:
         values = np.array([bool(flag) for flag in flags], bool)[codes]
         blank = np.array([flag is None for flag in flags], bool)[codes]
     else:
-        values = cells.numbers(position, whole=field.kind == "integer")
+        values = cells.numbers(position, whole=field.kind == "integer", counts=field.kind == "count")
         blank = np.isnan(values)
     if field.blank:
         return values
