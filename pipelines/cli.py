@@ -1,6 +1,7 @@
 """The `feederwise` command. Only the chosen command is imported, so that help is instant."""
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -47,12 +48,22 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
+def _start() -> argparse.Namespace:
+    """As a process of its own, skip a fifth of the start-up: the search for plug-ins, and for garbage."""
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    gc.disable()
+    args = _parse(sys.argv[1:])
+    gc.freeze()
+    gc.enable()
+    return args
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Piped output is UTF-8 on every system; a terminal shows what it can.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
-    args = _parse(sys.argv[1:] if argv is None else argv)
+    args = _parse(argv) if argv is not None else _start()
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(logging.Formatter("note: %(message)s"))
     LOGGER.addHandler(handler)

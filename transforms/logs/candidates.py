@@ -83,11 +83,11 @@ class Candidate:
             self.numbers
         )
 
-    @property
+    @cached_property
     def holds_am_and_pm(self) -> bool:
         return bool(self.values) and self.mostly(lambda value: header_key(value) in ("am", "pm"), 0.9)
 
-    @property
+    @cached_property
     def holds_durations(self) -> bool:
         return self.mostly(_is_duration)
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\xad\u200b\u200e\u200f\u2060\ufeff"))
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
@@ -9,6 +10,7 @@ _MARKED = re.compile(r"'[\d=+@-][^']*")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[#%]")
 
 
+@lru_cache(maxsize=16_384)
 def clean(text: str) -> str:
     """A cell's text: trimmed, with white space folded, and without the marks of `="007"` and `'007`."""
     if not (text.isascii() and text.isprintable()):
