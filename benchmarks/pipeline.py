@@ -89,7 +89,9 @@ def one_shot(folder):
 
 def start(work):
     show("`--help`", measure(*FEEDERWISE, "--help", repeats=5))
-    show("`indices`, 1,000 rows", measure(*one_shot(log_of(work, 1000)), repeats=5))
+    peer = measure(sys.executable, "-c", PANDAS, log_of(work, 1000), "c", repeats=9)
+    show("peer: bare pandas, 1,000 rows", peer)
+    show("`indices`, 1,000 rows", measure(*one_shot(log_of(work, 1000)), repeats=9), peer)
     peer = measure(sys.executable, "-c", EMPTY_FLOW, repeats=2)
     show("peer: an empty Prefect flow, and the import of Great Expectations", peer)
     demos = []
@@ -101,9 +103,11 @@ def start(work):
 
 def indices(work):
     folder = log_of(work, 10_000_000)
-    ours = measure(*one_shot(folder), repeats=2)
-    for engine in ("c", "pyarrow"):
-        peer = measure(sys.executable, "-c", PANDAS, folder, engine, repeats=2)
+    peers = {engine: (sys.executable, "-c", PANDAS, folder, engine) for engine in ("c", "pyarrow")}
+    # In turns, so that a slow spell of the machine falls on all alike.
+    turns = [[measure(*command) for command in (one_shot(folder), *peers.values())] for _ in range(3)]
+    ours, *theirs = map(min, zip(*turns, strict=True))
+    for engine, peer in zip(peers, theirs, strict=True):
         show(f"peer: bare pandas, `{engine}` reader, 10 million rows", peer)
         show("`indices`, 10 million rows", ours, peer)
 
