@@ -4,6 +4,7 @@ python benchmarks/pipeline.py [start] [indices] [run] [huge]
 """
 
 import os
+import select
 import shutil
 import subprocess
 import sys
@@ -42,12 +43,14 @@ def measure(*command, repeats=1, cap_bytes=None):
     for _ in range(repeats):
         with tempfile.TemporaryFile() as errors:
             began, peak = time.perf_counter(), 0
-            process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
-            while process.poll() is None:
-                peak = max(peak, resident(process))
+            process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
+            ended = os.pidfd_open(process.pid)
+            while not select.select([ended], [], [], 0.1)[0]:
+                peak = max(peak, resident(psutil.Process(process.pid)))
                 if cap_bytes and peak > cap_bytes:
                     process.kill()
-                time.sleep(0.002 if time.perf_counter() - began < 2 else 0.05)
+            os.close(ended)
+            process.wait()
             errors.seek(0)
             assert process.returncode == 0, (peak / GIB, errors.read().decode()[-2000:])
             runs.append((time.perf_counter() - began, peak / GIB))

@@ -29,6 +29,10 @@ def prefect_api(*, scheduling: bool = False, meanwhile: Callable[[], object] = l
         return
     home = Path(os.environ["PREFECT_HOME"]).expanduser()
     home.mkdir(parents=True, exist_ok=True)
+    # A company's proxy cannot reach this machine's loopback.
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+    if not {"*", "127.0.0.1"} & set(exempt.split(",")):
+        os.environ.update(dict.fromkeys(("no_proxy", "NO_PROXY"), f"{exempt},127.0.0.1".lstrip(",")))
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]

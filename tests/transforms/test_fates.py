@@ -138,6 +138,37 @@ def test_a_count_of_customers_may_have_a_thousands_mark_or_be_a_mean(tmp_path, w
     assert pick(found)["customers_served"] == count + 40
 
 
+def test_a_log_without_feeders_gives_the_listed_ones_no_perfect_record(tmp_path):
+    log = write(tmp_path / "log.csv", HEADERS[2:], *(row[2:] for row in monthly(2023)))
+    sizes = write(
+        tmp_path / "sizes.csv", ("feeder", "customers", "region"), ("A", 60, "East"), ("B", 40, "West")
+    )
+    assert {(row["name"], row["customers_served"]) for row in indices(log, "--customers", sizes)} == {
+        ("system", 100)
+    }
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [
+        ((900, 900, 900), {"system": 900}),
+        ((600, 600, 300), {"system": 900, "Hill": 600, "Bay": 300}),
+        ((299, 301, 300), {"system": 900, "A": 299, "B": 301, "C": 300, "Hill": 600, "Bay": 300}),
+    ],
+)
+def test_a_logs_own_count_is_the_systems_an_areas_or_a_feeders(tmp_path, counts, expected):
+    places = zip("ABC", ("Hill", "Hill", "Bay"), counts, strict=True)
+    rows = [(*row, town, count) for feeder, town, count in places for row in monthly(2023, feeder)]
+    found = indices(write(tmp_path / "log.csv", (*HEADERS, "Town", "Customers Served"), *rows))
+    assert {row["name"]: row["customers_served"] for row in found if row["customers_served"]} == expected
+
+
+def test_areas_stand_in_for_feeders_in_both_files(tmp_path):
+    log = write(tmp_path / "log.csv", ("id", "Area", *HEADERS[2:]), *monthly(2023, "Hill"))
+    sizes = write(tmp_path / "sizes.csv", ("Area", "customers"), ("HILL", 60), ("Bay", 40))
+    assert pick(indices(log, "--customers", sizes), name="HILL")["saifi"] == 2
+
+
 def test_a_total_row_is_not_a_feeder(tmp_path):
     sizes = write(tmp_path / "sizes.csv", ("feeder", "customers"), ("A", 60), ("B", 40), ("Total", 100))
     found = indices(write(tmp_path / "log.csv", HEADERS, *monthly(2023)), "--customers", sizes)

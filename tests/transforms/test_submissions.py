@@ -65,6 +65,15 @@ def test_a_first_year_names_its_missing_threshold(tmp_path):
     assert any("med_threshold_min" in words for words in manifest(tmp_path, "eia861-2023")["missing"])
 
 
+def test_a_filing_borrows_no_count_from_another_year(tmp_path):
+    project(tmp_path, monthly(2023), customers=[("year", "customers"), (2022, 1000)])
+    figures = filed(tmp_path, "ieee1366-2023")
+    assert (figures["SAIDI"], figures["Customers served"], figures["CAIDI"]) == (None, None, 60)
+    assert "customers served in 2023 by the system" in " ".join(
+        manifest(tmp_path, "ieee1366-2023")["missing"]
+    )
+
+
 def test_ofgem(tmp_path):
     rows = [
         *monthly(2023, first=4),
@@ -192,6 +201,7 @@ def test_a_misspelt_field_is_refused(tmp_path):
 
 
 def test_a_frozen_submission_never_changes_and_diff_says_what_has(tmp_path):
+    tmp_path = tmp_path / "it's [ä] {folder}"
     project(tmp_path, monthly(2023))
     assert cli("freeze", tmp_path, "ieee1366-2023").code == 0
     frozen = tmp_path / "submissions/frozen/ieee1366-2023"

@@ -64,6 +64,12 @@ class Served:
     def has(self, scope: str) -> bool:
         return any(unit[0] == scope for unit in self.counts)
 
+    def take_as_feeders(self, scope: str) -> None:
+        """Where the log's areas stand in for feeders, so do the table's."""
+        for unit in [unit for unit in self.counts if unit[0] == scope]:
+            by_year = {year: replace(count, groups={}) for year, count in self.counts.pop(unit).items()}
+            self.counts["feeder", self.names("feeder", unit[1])] = by_year
+
     def in_year(self, year: int, active: set[Unit]) -> dict[Unit, tuple[Count, bool]]:
         """Each unit's count, and whether it is another year's.
 

@@ -1,7 +1,8 @@
 """Counts of customers served that the log itself carries, in a column of every row."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from statistics import fmean
 
 from feederwise.models.coverage import month_number, month_start
@@ -9,6 +10,9 @@ from feederwise.transforms.database import Database
 from feederwise.transforms.notes import note
 from feederwise.transforms.outages.customers import SYSTEM, Count, Served, Unit, nearest
 from feederwise.transforms.outages.places import Labels
+
+Cell = tuple[Mapping[str, str], datetime, float, int]  # names by scope, month, count served, rows
+_AGREEING = 0.9
 
 
 def add_logged_counts(
@@ -54,20 +58,36 @@ def _monthly_counts(
         f"SELECT {', '.join(columns.values())}, date_trunc('month', start_time), served, count(*) FROM logged "
         "WHERE skipped IS NULL AND served > 0 AND start_time IS NOT NULL GROUP BY ALL"
     ).fetchall()
-    scope = "area" if "area" in columns else "feeder"
-    names, values = defaultdict(set), defaultdict(set)
-    for *labels, month, count, _ in found:
-        names[month].add(units[tuple(labels)].get(scope))
-        values[month].add(count)
-    several = [month for month in names if len(names[month]) > 1]
-    unnamed = all(own == {None} for own in names.values())
-    if unnamed or (several and all(len(values[month]) == 1 for month in several)):
-        scope = "system"  # one figure for every feeder can only be the system's
+    cells = [(units[tuple(labels)], month, count, rows) for *labels, month, count, rows in found]
+    scope = _whose(cells)
     votes: dict[tuple[Unit, int], Counter[float]] = defaultdict(Counter)
-    for *labels, month, count, rows in found:
-        if name := units[tuple(labels)].get(scope):
+    for names, month, count, rows in cells:
+        if name := names.get(scope):
             votes[(scope, name), month_number(month)][count] += rows
     counts: dict[Unit, dict[int, float]] = defaultdict(dict)
     for (unit, month), tally in sorted(votes.items()):
         counts[unit][month] = max(tally, key=lambda value: (tally[value], value))
     return counts
+
+
+def _whose(cells: Sequence[Cell]) -> str:
+    """The widest scope whose parts give the same count: a figure that two feeders share is not theirs."""
+    scopes = [
+        scope for scope in ("system", "area", "substation", "feeder") if any(scope in c[0] for c in cells)
+    ]
+    for position, scope in enumerate(scopes[:-1]):
+        # Within a month where the log allows it, since counts grow; else within a year.
+        for period in ("%Y-%m", "%Y"):
+            found: dict[object, dict[object, float]] = defaultdict(dict)
+            for names, month, count, _ in sorted(cells, key=lambda cell: (cell[3], cell[2])):
+                part = tuple(names.get(narrower) for narrower in scopes[position + 1 :])
+                found[names.get(scope), f"{month:{period}}"][part] = count
+            if several := [list(parts.values()) for parts in found.values() if len(parts) > 1]:
+                agreeing = sum(max(Counter(counts).values()) - 1 for counts in several)
+                if agreeing >= _AGREEING * sum(len(counts) - 1 for counts in several):
+                    return scope
+                break
+        else:
+            if scope == "area":  # each area has one feeder, so the count is both's
+                return scope
+    return scopes[-1] if scopes else "system"

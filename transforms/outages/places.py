@@ -40,6 +40,10 @@ def create_places(
     named = [dict(zip(columns, row if row[-1] else [None] * len(row), strict=False)) for row in found]
     for names in named if meant else ():
         names["feeder"] = names["feeder"] and meant.get(name_key(names["feeder"]), names["feeder"])
+    for scope in sorted(set(served.groupings) - columns.keys()) if not served.has("feeder") else ():
+        feeders = {name_key(names["feeder"] or "") for names in named}
+        if any(name_key(name) in feeders for own, name in served.counts if own == scope):
+            served.take_as_feeders(scope)
     shared = shared_codes((names.get("substation"), names["feeder"]) for names in named)
     if shared := shared - served.feeder_codes | served.shared_codes:
         note(f"{len(shared)} feeder codes stand under several substations, and are named SUBSTATION/CODE.")
@@ -63,6 +67,10 @@ def _store(database: Database, columns: Mapping[str, str], places: Sequence[Plac
     known = {name for scope, name in served.counts if scope == "feeder"}
     feeders = sorted({place.feeder for place in places if place.feeder})
     _note_unlisted([name for name in feeders if name not in known], known)
+    if known and not feeders:
+        note(
+            "The log names no feeder, so only the system has indices. Name the column with --column feeder=HEADER."
+        )
     number: dict[str | None, int] = {name: position for position, name in enumerate(feeders)}
     database.temporary(
         "places",

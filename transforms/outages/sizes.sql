@@ -3,9 +3,11 @@ SELECT year, place_id, scope, name FROM first_members JOIN same_years USING (sam
 
 INSERT INTO core.customers BY NAME
 SELECT * EXCLUDE (same_as) FROM units JOIN same_years USING (same_as)
--- A name that the customers file lacks is likely a slip, and no feeder with perfect years around it.
-WHERE scope <> 'feeder' OR name NOT IN (SELECT feeder FROM places WHERE unlisted AND feeder IS NOT NULL)
-    OR (name, year) IN (SELECT (name, year) FROM unlisted_years)
+-- Where no row can be placed in a scope, its units would all seem to have had no outage.
+WHERE scope IN (SELECT scope FROM members)
+    -- A name that the customers file lacks is likely a slip, and no feeder with perfect years around it.
+    AND (scope <> 'feeder' OR name NOT IN (SELECT feeder FROM places WHERE unlisted AND feeder IS NOT NULL)
+        OR (name, year) IN (SELECT (name, year) FROM unlisted_years))
 ORDER BY year, scope, name;
 
 -- The size of each place's feeder. Where the log names no feeder at all, the system is the feeder.

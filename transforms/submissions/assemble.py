@@ -61,13 +61,6 @@ def _missing_data(database: Database, regime: Regime, span: Mapping[str, Any]) -
         missing.append(
             f"Missing part of the year: the logs cover {span['covered_h'] / 24:.0f} of its {days} days."
         )
-    if database.value(
-        "SELECT bool_or(borrowed) FROM core.customers WHERE year = ? AND scope = 'system'", [span["year"]]
-    ):
-        missing.append(
-            f"Missing the customers served in {span['year']}: another year's count stands in. "
-            "Add this year's before filing."
-        )
     causes, codes = database.execute(
         "SELECT count(coalesce(logged_cause, kind)), count(exclusion_code) FROM logged"
     ).fetchall()[0]

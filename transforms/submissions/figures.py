@@ -23,15 +23,19 @@ def total(sql: str) -> str:
 
 
 def sizes(database: Database, form: Form, scope: str, year: int) -> Sizes:
-    """Customers served by each unit of a scope, in each of the form's periods."""
+    """Customers served by each unit of a scope, in each of the form's periods.
+
+    Another year's count may stand in for a report, but in a filing it would be a guess.
+    """
     unit = {"year": year, "scope": scope}
-    query = "SELECT name, year::VARCHAR, customers FROM core.customers WHERE year = $year AND scope = $scope ORDER BY 1"
+    own = """(SELECT year, scope, name, CASE WHEN NOT borrowed THEN customers END AS customers
+        FROM core.customers WHERE year = $year AND scope = $scope) yearly"""
+    query = f"SELECT name, year::VARCHAR, customers FROM {own} ORDER BY 1"
     if form.monthly:
-        query = """
+        query = f"""
             SELECT name, strftime(month, '%Y-%m'), coalesce(monthly.customers, yearly.customers)
-            FROM core.customers yearly JOIN (SELECT DISTINCT year, month FROM calendar) USING (year)
-            LEFT JOIN monthly_customers monthly USING (month, scope, name)
-            WHERE year = $year AND scope = $scope ORDER BY 1, 2"""
+            FROM {own} JOIN (SELECT DISTINCT year, month FROM calendar) USING (year)
+            LEFT JOIN monthly_customers monthly USING (month, scope, name) ORDER BY 1, 2"""
     return {(name, period): n for name, period, n in database.execute(query, unit).fetchall()}
 
 
@@ -59,7 +63,8 @@ def form_figures(database: Database, form: Form, year: int) -> tuple[Records, li
         if not served:
             missing[f"a `{scope}` column in the customers file or the log"].append(f"the figures by {scope}")
         elif bare := sorted({name for (name, _), n in served.items() if not n}):
-            missing[f"the customers served by {scope} {listed(bare)}"].append("their figures")
+            who = "the system" if scope == "system" else f"{scope} {listed(bare)}"
+            missing[f"the customers served in {year} by {who}"].append("every figure that is divided by them")
         if served and (outside := _rows_outside(database, scope, year)):
             missing[f"the {scope} of {outside:,} counted rows"].append(
                 f"the figures by {scope}, which lack them"
