@@ -119,7 +119,9 @@ def simulation(name, network, switching, years):
 def main(peer_feeders):
     print("| task | seconds | |\n|---|---|---|")
     small, large, chain = feeders(1000, 100), feeders(10_000, 100), feeders(1, 1_000_000)
-    small_s, large_s = seconds(lambda: solve(small), 9), seconds(lambda: solve(large))
+    # In turns and equally often, so that a slow spell of the machine falls on both alike.
+    turns = [(seconds(lambda: solve(small)), seconds(lambda: solve(large))) for _ in range(5)]
+    small_s, large_s = map(min, zip(*turns, strict=True))
     row("Solve 100,000 sections in 1,000 feeders, with switches and ties", small_s)
     row("Solve 1,000,000 sections in 10,000 feeders", large_s, f"{large_s / small_s:.1f} x as long")
     row("Solve 1,000,000 sections in one feeder", seconds(lambda: solve(chain)))
