@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 import subprocess
 import sys
 import tomllib
@@ -13,6 +14,7 @@ from support_logs import HEADERS, monthly, write
 import feederwise
 from feederwise.pipelines.cli import COMMANDS
 from feederwise.pipelines.project import load_project
+from feederwise.transforms.tables import all_tables
 from support import ROOT, cli
 
 LAYERS = ["models", "transforms", "reports", "pipelines"]
@@ -125,3 +127,28 @@ def test_init_writes_its_guesses_and_never_overwrites(tmp_path):
         1,
     )
     assert "already exists" in cli("init", tmp_path / "p", log).err
+
+
+def offered():
+    """Each command's flags, and each `out` table's columns."""
+    flags = {
+        command: set(re.findall(r"^  (--[\w-]+)", cli(command, "--help").out, re.M)) for command in COMMANDS
+    }
+    return flags | {
+        name: set(table.column_names) for name, table in all_tables().items() if name.startswith("out.")
+    }
+
+
+def test_no_released_flag_or_column_has_gone():
+    now = offered()
+    for name, released in tomllib.loads((ROOT / "tests/released/names.toml").read_text()).items():
+        assert set(released.split()) <= now[name], name
+
+
+def test_a_project_file_of_format_1_still_loads():
+    project = load_project(ROOT / "tests/released/format_1")
+    assert (project.targets.saidi_min, project.network.model, len(project.submissions)) == (
+        150,
+        "switching",
+        2,
+    )

@@ -18,7 +18,7 @@ from feederwise.pipelines.runner import run_stages
 from feederwise.pipelines.workspace import current_warehouse
 from feederwise.transforms import warehouse
 from feederwise.transforms.tables import all_tables
-from support import cli
+from support import ROOT, cli
 
 ALL = (*CORE, "report", "exports")
 posix = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals and limits")
@@ -266,8 +266,8 @@ def test_a_damaged_warehouse_is_never_overwritten(done):
 
 
 def test_the_kept_tables_are_those_of_the_format_version():
-    """A change here needs a new FORMAT_VERSION, a migration, and a new entry in formats.toml."""
-    formats = tomllib.loads(Path(__file__).with_name("formats.toml").read_text())
+    """A change here needs a new FORMAT_VERSION, a migration, and a new entry in released/warehouse.toml."""
+    formats = tomllib.loads((ROOT / "tests/released/warehouse.toml").read_text())
     kept = {
         name: [f"{c.name} {c.type}" for c in table.columns]
         for name, table in all_tables().items()

@@ -29,6 +29,8 @@ class FillDown:
 
     def __call__(self, block: Block) -> tuple[Block, Bools]:
         """The filled block, and the rows whose date was filled in."""
+        for parts in self.layout.date_parts:
+            block = parts.joined(block)
         columns, carried = list(block.columns), np.zeros(len(block), bool)
         for column, above in self.above.items():
             if column.position >= len(columns):

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 
 from feederwise.models.errors import InputError, did_you_mean
 from feederwise.transforms.logs.candidates import Candidate, candidates, named, reference
+from feederwise.transforms.logs.date_parts import DateParts, join_date_parts
 from feederwise.transforms.logs.options import (
     FILE_NAME,
     SHEET_NAME,
@@ -43,6 +44,7 @@ class Layout:
     beside: dict[str, Candidate]  # role -> the next column, where that holds its minutes or its AM and PM
     row_number: Candidate | None
     export_dates: list[Candidate]
+    date_parts: list[DateParts]
 
     def dated(self, side: str) -> Candidate | None:
         """The column with the date of the `start` or the `end`."""
@@ -159,6 +161,7 @@ def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
     """A column that the user names and this sheet lacks is detected instead: layouts change over time."""
     header = _header(sheet, options)
     columns = candidates(sheet, header)
+    date_parts = join_date_parts(columns)
     asked = options.asked
     stem = PurePosixPath(sheet.file).name.removesuffix(".gz").rsplit(".", 1)[0]
     names = {SHEET_NAME: sheet.name or "", FILE_NAME: stem}
@@ -187,9 +190,10 @@ def find_layout(sheet: Sheet, options: LogOptions) -> Layout:
     roles |= {role: column for role, column in given.items() if column and role in groups}
     clocks = [role for role in roles if role in (*TIME_ROLES, "duration")]
     beside = {role: found for role in clocks if (found := completing(roles[role], columns))}
-    unused = [column for column in columns if column not in (*roles.values(), *beside.values())]
+    in_dates = [columns[position] for parts in date_parts for position in (parts.year, parts.month)]
+    unused = [column for column in columns if column not in (*roles.values(), *beside.values(), *in_dates)]
     exported = [c for c in unused if c.meaning.has("export") and c.time_kind in ("date", "stamp", "clock")]
-    layout = Layout(header, columns, roles, constants, beside, _row_number(unused), exported)
+    layout = Layout(header, columns, roles, constants, beside, _row_number(unused), exported, date_parts)
     _note_unused(sheet, layout, unused, off)
     return layout
 
