@@ -101,7 +101,7 @@ def test_a_schedule_fires_makes_up_for_a_missed_run_and_shows_a_failed_gate(tmp_
             folder / "log.csv", HEADERS, *monthly(2023), *((*row[:3], "", *row[4:]) for row in monthly(2023))
         )
         processes.append(serving("0 6 29 2 *", PREFECT_API_URL=api, **home))
-        [failed] = eventually(lambda: runs("FAILED"))
+        [failed] = eventually(lambda: [run for run in runs("FAILED") if not run["auto_scheduled"]])
         assert "quality gate failed" in failed["state"]["message"]
     finally:
         for process in reversed(processes):

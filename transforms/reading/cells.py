@@ -26,11 +26,10 @@ from feederwise.transforms.reading.headers import (
     is_remark,
     is_total,
     is_value,
-    widest,
 )
 from feederwise.transforms.reading.moments import Moments, bare_clock, read_moments
 from feederwise.transforms.reading.names import header_key
-from feederwise.transforms.reading.options import DETECT, ReadOptions, option
+from feederwise.transforms.reading.options import ReadOptions, option
 from feederwise.transforms.reading.sheets import open_sheets
 
 
@@ -164,13 +163,3 @@ def headed_sheets(path: Path, score: Score, options: ReadOptions) -> list[tuple[
         raise InputError("is empty", "Give a table with a header row.", file=path)
     shown = [sheet for sheet in sheets if not sheet.hidden] or sheets
     return [(sheet, find_header(sheet, score, options)) for sheet in shown]
-
-
-def read_cells(path: Path, options: ReadOptions = DETECT, score: Score = widest) -> list[Cells]:
-    """Every sheet in which `score` finds a header; at least one."""
-    found = [
-        sheet_cells(sheet, header, options) for sheet, header in headed_sheets(path, score, options) if header
-    ]
-    if not found:
-        raise InputError("has no header row", f"Add one, or name it with {option('header_row')}.", file=path)
-    return found
