@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from feederwise.reports.cells import as_csv, defused
+from feederwise.transforms.notes import printable
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -73,7 +74,7 @@ def _shown(value: Any) -> str:
         return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
     if isinstance(value, list):
         return ", ".join(map(_shown, value))
-    return "".join(letter if letter.isprintable() else " " for letter in str(value))
+    return printable(str(value))
 
 
 def _print_aligned(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -10,11 +10,12 @@ import duckdb
 
 from feederwise.models.errors import InputError
 from feederwise.pipelines.project import load_project
-from feederwise.pipelines.stages import Context, Spread, one_by_one
+from feederwise.pipelines.stages import Context
 from feederwise.pipelines.workspace import WAREHOUSE, Workspace, current_warehouse
 from feederwise.reports.summary import summary
 from feederwise.transforms.database import literal
 from feederwise.transforms.notes import collecting
+from feederwise.transforms.spread import Spread, one_by_one
 from feederwise.transforms.tables.meta import NOTES
 from feederwise.transforms.warehouse import renewed
 

@@ -120,9 +120,8 @@ class Workspace:
             target.parent.mkdir(parents=True, exist_ok=True)
             try:
                 if target.name == WAREHOUSE:
-                    log_of(target).unlink(
-                        missing_ok=True
-                    )  # its content came along, and it fits only the old file
+                    # The log's content came along, and it fits only the old file.
+                    log_of(target).unlink(missing_ok=True)
                 file.replace(target)
                 _stand_in(target).unlink(missing_ok=True)
             except PermissionError:

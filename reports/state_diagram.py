@@ -10,6 +10,7 @@ from typing import Any
 
 from feederwise.reports.diagram_layout import Point, Route, lay_out
 from feederwise.transforms.markov.chains import ChainRows, Rows
+from feederwise.transforms.notes import printable
 
 MAX_STATES = 30
 MAX_ARROWS = 100
@@ -35,7 +36,7 @@ def state_diagram(chain: ChainRows, title: str) -> str:
     )
     spans = _spans(points, [LINE * len(lines) + 12.0 for lines in texts], routes)
 
-    title = textwrap.shorten(_printable(title), 100, placeholder="…")
+    title = textwrap.shorten(printable(title), 100, placeholder="…")
     caption = "Rates are per year. Bold outline: all load off. Dashed: part of it."
     if not any(0 < state["lost_share"] < 1 for state in states):
         caption = "Rates are per year. Down states have a bold outline."
@@ -104,12 +105,8 @@ def _spans(points: list[Point], heights: list[float], routes: list[Route]) -> Sp
     return spans
 
 
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
 def _wrapped(name: str) -> list[str]:
-    clauses = re.split(r"(?<=[:;]) ", _printable(name))
+    clauses = re.split(r"(?<=[:;]) ", printable(name))
     lines = [line for clause in clauses for line in textwrap.wrap(clause, 24)]
     return lines if len(lines) <= 6 else [*lines[:5], "…"]
 

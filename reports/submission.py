@@ -10,8 +10,9 @@ from feederwise.reports.cells import as_csv
 from feederwise.reports.workbook import MAX_ROWS, Workbook
 from feederwise.transforms.audit.ledger import ledger
 from feederwise.transforms.database import Database, literal
+from feederwise.transforms.hashes import sha256
 from feederwise.transforms.submissions.assemble import Submission
-from feederwise.transforms.submissions.stored import FORMAT_VERSION, LEDGER, MANIFEST, sha256
+from feederwise.transforms.submissions.stored import FORMAT_VERSION, LEDGER, MANIFEST
 
 Grid = tuple[Sequence[str], Sequence[Sequence[Any]]]
 

@@ -38,3 +38,12 @@ def listed(names: Iterable[object], most: int = 5) -> str:
     """A few names for a message, and how many more there are."""
     shown = [repr(name) if isinstance(name, str) else str(name) for name in names]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def sheet_place(file: str, sheet: str | None) -> str:
+    return f"{file}, sheet {sheet!r}" if sheet else file
+
+
+def printable(text: str) -> str:
+    """With a space for each control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -16,7 +16,7 @@ from feederwise.pipelines.one_shot import compute_table
 from feederwise.pipelines.project import FILE_NAME, FORMAT_VERSION
 from feederwise.transforms.database import Database
 from feederwise.transforms.logs.ingest import LogsRead
-from feederwise.transforms.notes import collecting
+from feederwise.transforms.notes import collecting, printable
 from feederwise.transforms.outages.counting import Counting
 from feederwise.transforms.outages.regimes import is_file_name
 
@@ -97,14 +97,14 @@ def _project_text(
         *(
             line
             for text in notes
-            for line in textwrap.wrap(_printable(text), 110, initial_indent="# - ", subsequent_indent="#   ")
+            for line in textwrap.wrap(printable(text), 110, initial_indent="# - ", subsequent_indent="#   ")
         ),
         "",
         *settings({"format": FORMAT_VERSION, "name": folder.resolve().name}),
         "\n[logs]",
         *settings(logs),
         *(
-            f"# {key} = {_toml(value, folder)}  # guessed: {_printable(why)}"
+            f"# {key} = {_toml(value, folder)}  # guessed: {printable(why)}"
             for key, (value, why) in read.guesses.items()
             if key not in logs
         ),
@@ -117,10 +117,6 @@ def _project_text(
         *examples("indices", counting),
     ]
     return "\n".join(lines) + "\n" + _MORE
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _toml(value: Any, folder: Path) -> str:

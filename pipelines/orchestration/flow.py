@@ -14,12 +14,11 @@ from prefect.runtime import flow_run
 
 from feederwise.models.errors import InputError
 from feederwise.pipelines.runner import run_stages
-from feederwise.pipelines.stages import one_by_one
 from feederwise.transforms.notes import collecting, note
+from feederwise.transforms.spread import Job, one_by_one
 
 _RECORDING_LIMIT_S = 15
 
-Job = Callable[[Any, Path], None]
 
 # The stage that is due, by project. It holds the open warehouse, which cannot be a task's parameter:
 # Prefect sends a task's context, parameters and all, along with each job.

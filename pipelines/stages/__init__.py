@@ -1,24 +1,16 @@
 """The stages of a run. Each is a module with a plain function `run(context)`."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from feederwise.models.errors import InputError
 from feederwise.transforms.database import Database
+from feederwise.transforms.spread import Spread, one_by_one
 
 if TYPE_CHECKING:
     from feederwise.pipelines.project import Project
-
-Spread = Callable[[Callable[[Any, Path], None], Sequence[Any], Sequence[Path]], None]
-"""Calls `job(item, target)` for each pair, here or on workers. A job writes Parquet at its target."""
-
-
-def one_by_one(job: Callable[[Any, Path], None], items: Sequence[Any], targets: Sequence[Path]) -> None:
-    for item, target in zip(items, targets, strict=True):
-        job(item, target)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from feederwise.pipelines.project import FILE_NAME
 from feederwise.pipelines.stages import Context
 from feederwise.pipelines.workspace import current_warehouse
 from feederwise.transforms.audit.changes import record_changes
+from feederwise.transforms.hashes import sha256
 from feederwise.transforms.notes import note
-from feederwise.transforms.submissions.stored import sha256
 from feederwise.transforms.tables.meta import INPUTS, RUNS
 
 

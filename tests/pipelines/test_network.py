@@ -10,11 +10,12 @@ from support_meshed import grid, network_of
 from feederwise.models.errors import InputError
 from feederwise.models.network.meshed import circuit, frontier
 from feederwise.pipelines.project import load_project
-from feederwise.pipelines.stages import Context, one_by_one
+from feederwise.pipelines.stages import Context
 from feederwise.pipelines.stages import network as stage
 from feederwise.transforms.database import Database
 from feederwise.transforms.networks.folder import write_network
 from feederwise.transforms.notes import collecting
+from feederwise.transforms.spread import one_by_one
 from feederwise.transforms.tables import all_tables
 from support import cli
 

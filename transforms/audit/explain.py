@@ -10,8 +10,9 @@ from feederwise.models.errors import InputError, did_you_mean
 from feederwise.transforms.audit.ledger import AMOUNTS, MOMENTARY_INDICES, amount, ledger, name_in, taken
 from feederwise.transforms.database import Database, literal
 from feederwise.transforms.indices.time_out import KINDS, SOUND, time_out
-from feederwise.transforms.outages.regimes import BASES, Figure
+from feederwise.transforms.outages.regimes import BASES, Figure, Form
 from feederwise.transforms.reading.names import name_key
+from feederwise.transforms.submissions.figures import period_sql
 from feederwise.transforms.submissions.stored import LEDGER, read_manifest
 from feederwise.transforms.warehouse import reading
 
@@ -214,7 +215,7 @@ def explain_submission(
     divisor = {"interruptions": "1", "caidi_min": f"sum({amount(figure, 'saifi')}) OVER ()"}.get(
         figure.index, "n"
     )
-    own_period = "strftime(start_time, '%Y-%m')" if manifest["regime"]["form"]["monthly"] else "year::VARCHAR"
+    own_period = period_sql(Form(**manifest["regime"]["form"]))
     with Database() as database:
         database.temporary(
             "sizes",

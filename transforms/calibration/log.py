@@ -12,6 +12,7 @@ from feederwise.models.network.description import Network
 from feederwise.models.network.indices import feeders_of
 from feederwise.models.units import Bools
 from feederwise.transforms.database import Database, script
+from feederwise.transforms.indices.time_out import SOUND
 from feederwise.transforms.notes import listed, note
 from feederwise.transforms.reading.names import name_key
 
@@ -42,7 +43,7 @@ class FaultLog:
         columns = {"logged": "VARCHAR", "type": "INTEGER", "outside": "BOOLEAN"}
         database.temporary("calibration_equipment", columns, _match_equipment(database, network, equipment))
         database.set(major_event_days=major_event_days, whole_log=self.whole)
-        database.execute(script(__file__, "rows"))
+        database.execute(script(__file__, "rows", sound=SOUND))
         self._faults = database.records(script(__file__, "faults"))
         self.observed = database.records(script(__file__, "observed"))
         self._left_out = database.execute(

@@ -15,5 +15,5 @@ SELECT outages.*, kinds.type,
 FROM core.outages
 LEFT JOIN calibration_equipment kinds ON kinds.logged = equipment
 LEFT JOIN calibration_feeders feeders ON feeders.logged = feeder
-WHERE fate IN ('counted', 'excluded') AND sustained AND reason IS DISTINCT FROM 'excluded_by_user'
+WHERE {sound} AND sustained
     AND year IN (SELECT year FROM core.years WHERE complete);

@@ -1,7 +1,7 @@
 """Tell the user what became of the rows, and where a figure is less than it seems."""
 
 from feederwise.transforms.database import Database
-from feederwise.transforms.notes import note
+from feederwise.transforms.notes import note, sheet_place
 
 
 def fate_summary(database: Database) -> str:
@@ -59,8 +59,7 @@ def _note_impossible_asai(database: Database) -> None:
         QUALIFY row_number() OVER (PARTITION BY year, scope, name ORDER BY customer_ms DESC, source_id, row) = 1
         ORDER BY year, scope, name LIMIT 20
     """).fetchall():
-        place = f"{file}, sheet {sheet!r}" if sheet else file
         note(
             f"ASAI of {name!r} in {year} would be below 0, and is left empty. "
-            f"Its largest row is {place}, row {row}, with {minutes:,.0f} customer minutes."
+            f"Its largest row is {sheet_place(file, sheet)}, row {row}, with {minutes:,.0f} customer minutes."
         )

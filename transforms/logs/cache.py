@@ -8,13 +8,12 @@ import hashlib
 import json
 import shutil
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 from uuid import uuid4
 
 import numpy as np
@@ -23,6 +22,7 @@ import pyarrow.parquet as pq
 
 from feederwise.models.errors import InputError
 from feederwise.transforms.database import Database, identifier, literal
+from feederwise.transforms.hashes import sha256
 from feederwise.transforms.logs.files import find_files
 from feederwise.transforms.logs.ingest import LogsRead, Outcome, attempt, record, settle
 from feederwise.transforms.logs.options import LogOptions
@@ -30,9 +30,8 @@ from feederwise.transforms.logs.schema import FLAGS, completed, schema_of
 from feederwise.transforms.logs.sources import LogFile, Source
 from feederwise.transforms.reading.arrays import take, to_arrow
 from feederwise.transforms.reading.blocks import Block
+from feederwise.transforms.spread import Spread
 from feederwise.transforms.tables.raw import LOG_ROWS
-
-Spread = Callable[[Callable[[Any, Path], None], Sequence[Any], Sequence[Path]], None]
 
 _OUTCOME = "outcome.json"
 _ANY_BLOCK = (
@@ -55,11 +54,6 @@ def _reader_version() -> str:
     )
     source = hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
     return " ".join([source, *map(version, ("pyarrow", "numpy", "python-calamine", "tzdata"))])
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _checksum(path: Path) -> int:
@@ -170,7 +164,7 @@ def load_logs(
     root = cache.absolute() / "logs"
     root.mkdir(parents=True, exist_ok=True)
     files = find_files(paths, options, [*ignore, cache], base)
-    hashes = {file.name: _sha256(file.path) for file in files}
+    hashes = {file.name: sha256(file.path) for file in files}
     columns: dict[Path, list[str]] = {}
 
     def folder_of(file: LogFile) -> Path:

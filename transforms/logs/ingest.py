@@ -14,7 +14,7 @@ from feederwise.transforms.logs.layout import NotALog
 from feederwise.transforms.logs.options import ROLES, LogOptions
 from feederwise.transforms.logs.schema import Stream, common_schema, completed
 from feederwise.transforms.logs.sources import LogFile, Sink, Source, as_error, read_file
-from feederwise.transforms.notes import collecting, note
+from feederwise.transforms.notes import collecting, note, sheet_place
 from feederwise.transforms.reading.blocks import Block
 from feederwise.transforms.reading.date_order import ORDER_NAMES
 from feederwise.transforms.reading.names import header_key
@@ -72,7 +72,7 @@ def _hints(source: Source, logs: Sequence[Source]) -> dict[str, str]:
 
 
 def _place(source: Source) -> str:
-    return f"{source.file}, sheet {source.sheet!r}" if source.sheet else source.file
+    return sheet_place(source.file, source.sheet)
 
 
 def settle(

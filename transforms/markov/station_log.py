@@ -7,6 +7,7 @@ from typing import Any
 from feederwise.models.errors import InputError, did_you_mean
 from feederwise.models.units import HOURS_PER_YEAR
 from feederwise.transforms.database import Database, script
+from feederwise.transforms.indices.time_out import SOUND
 from feederwise.transforms.markov.station_file import UnitKeys
 from feederwise.transforms.notes import listed, note
 from feederwise.transforms.reading.names import name_key
@@ -30,7 +31,7 @@ def estimate_unit(database: Database, keys: UnitKeys, station: str) -> dict[int,
             f"unit {keys.name!r} has from_log, but there are no logs", "Add logs, or type its rates."
         )
     column, names = _logged_as(database, keys)
-    outages = database.records(script(__file__, "unit_outages", column=column), {"names": names})
+    outages = database.records(script(__file__, "unit_outages", column=column, sound=SOUND), {"names": names})
     estimates = {
         year: _estimate(keys, [outage for outage in outages if outage["year"] <= year], observed_h)
         for year, observed_h in observed

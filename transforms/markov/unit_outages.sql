@@ -4,7 +4,7 @@ WITH records AS (
     SELECT year, coalesce(planned, false) AS planned, epoch_ms(start_utc) AS start_ms,
         start_ms + round(duration_min * 60000)::BIGINT AS end_ms
     FROM core.outages
-    WHERE fate IN ('counted', 'excluded') AND sustained AND reason IS DISTINCT FROM 'excluded_by_user'
+    WHERE {sound} AND sustained
         AND list_contains($names, {column})
         AND date_trunc('month', start_time) IN (SELECT month FROM core.months)
 ), swept AS (

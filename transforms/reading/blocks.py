@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feederwise.models.errors import InputError
+from feederwise.transforms.notes import sheet_place
 from feederwise.transforms.reading import limits
 from feederwise.transforms.reading.arrays import Texts, blanks, lengths, take, texts
 from feederwise.transforms.reading.names import clean
@@ -62,7 +63,7 @@ class Sheet:
 
     @property
     def place(self) -> str:
-        return f"{self.file}, sheet {self.name!r}" if self.name else self.file
+        return sheet_place(self.file, self.name)
 
     def blocks(self, *, peek: bool = False) -> Iterator[Block]:
         """Every row from the first, blank ones too."""

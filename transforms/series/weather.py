@@ -8,6 +8,7 @@ import numpy as np
 from feederwise.models import weather as model
 from feederwise.models.units import HOURS_PER_YEAR, Floats, Ints
 from feederwise.transforms.database import Database, script
+from feederwise.transforms.indices.time_out import SOUND
 from feederwise.transforms.notes import note
 from feederwise.transforms.series.calendar import on_clock
 from feederwise.transforms.series.description import Series
@@ -63,7 +64,7 @@ def rate_rows(
     if not known.any():
         return []
     hour, year, state = covered["hour"][known], covered["year"][known], state[known]
-    failures = database.frame(script(__file__, "failure_hours"))
+    failures = database.frame(script(__file__, "failure_hours", sound=SOUND))
     position = np.minimum(np.searchsorted(hour, failures["hour"]), len(hour) - 1)
     joined = hour[position] == failures["hour"].to_numpy()
     left_out = int(failures["failures"][~joined].sum())

@@ -1,6 +1,5 @@
 """Submissions on disk. A run rewrites `submissions/NAME`; nothing rewrites `submissions/frozen/NAME`."""
 
-import hashlib
 import json
 import shutil
 import stat
@@ -9,15 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from feederwise.models.errors import InputError, did_you_mean
+from feederwise.transforms.hashes import sha256
 
 MANIFEST = "manifest.json"
 LEDGER = "rows.parquet"
 FORMAT_VERSION = 1
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def drafts(project: Path) -> Path:
